@@ -1,5 +1,7 @@
 #include "config/section/flows.hpp"
 
+#include <set>
+
 #include "config/table.hpp"
 
 namespace netgist {
@@ -14,6 +16,12 @@ void declare_exporter_keys(setting::Table& table, ExporterSettings& exporter) {
       .such_as(R"("edge1")");
   table.key("sampling_rate", exporter.sampling_rate, integer(0, 1 << 24),
             "It samples one packet in this many; 0 believes what it announces.");
+}
+
+bool addresses_differ(const std::vector<ExporterSettings>& exporters) {
+  std::set<Address> addresses;
+  for (const ExporterSettings& exporter : exporters) addresses.insert(exporter.address);
+  return addresses.size() == exporters.size();
 }
 
 }  // namespace
@@ -32,6 +40,9 @@ void declare_keys(setting::Table& table, FlowsSettings& flows) {
             "The kernel's buffer for each socket; net.core.rmem_max may allow less.");
   table.rows("exporters", flows.exporters, declare_exporter_keys,
              "One table for each exporter that needs a name or a sampling rate.");
+  table.rule(
+      "exporters", [&flows] { return addresses_differ(flows.exporters); },
+      "has two tables for one address; join them");
 }
 
 }  // namespace netgist

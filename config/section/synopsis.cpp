@@ -7,10 +7,10 @@ namespace netgist {
 void declare_keys(setting::Table& table, SynopsisSettings& synopsis) {
   using namespace setting;
   table.key("workers", synopsis.workers, integer(0, 64),
-            "Threads that fold packets into summaries; 0 chooses by the number of processors.");
+            "Threads that count, for each source; 0 chooses by the number of processors.");
   table.key("counters", synopsis.counters, integer(1000, 1'000'000),
-            "Frequent keys kept for each key and measure; a count errs by about the total divided "
-            "by this.");
+            "Frequent values kept for each key and measure; a count errs by at most 1.6 times the "
+            "total divided by this.");
   table.key("distinct_sample", synopsis.distinct_sample, integer(256, 1 << 18),
             "Keys sampled for distinct counts and rarity; four times as many halve the error.");
   table.key("record_sample", synopsis.record_sample, integer(128, 1 << 17),

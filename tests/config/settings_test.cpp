@@ -119,6 +119,8 @@ TEST(Settings, AWrongValueIsRefusedWithItsLineAndWhatWouldBeRight) {
   EXPECT_HOLDS(refusal_of("http = 1"), "begin it with [http]");
   EXPECT_HOLDS(refusal_of("[flows.exporters]"), "begin each with [[flows.exporters]]");
   EXPECT_HOLDS(refusal_of("[[flows.exporters]]\nnode = 'a'"), "flows.exporters.address is missing");
+  EXPECT_HOLDS(refusal_of("flows.exporters = [{address = '::1'}, {address = '0::1', node = 'a'}]"),
+               "flows.exporters has two tables for one address");
   EXPECT_HOLDS(refusal_of("[metrics]\nwindow = 15s"), "n.toml:2: not valid TOML");
 }
 
