@@ -22,6 +22,15 @@ void add_receiver(std::vector<Receiver>& receivers, ReceiverKind kind,
   receivers.push_back(std::move(added));
 }
 
+// The URL cannot be quoted, so the message names its setting.
+std::string origin_in(std::string_view setting, const std::string& url) {
+  try {
+    return url_origin(url);
+  } catch (const UsageError& error) {
+    throw UsageError(std::string(setting) + ": " + error.what());
+  }
+}
+
 std::string alerts_endpoint(const std::string& url) {
   constexpr std::string_view path = "/api/v2/alerts";
   const size_t query = std::min(url.find_first_of("?#"), url.size());
@@ -53,10 +62,11 @@ DeliveryResult post_json(const std::string& url, std::string body, const AlertsS
 std::vector<Receiver> receivers_of(const AlertsSettings& settings) {
   std::vector<Receiver> receivers{{ReceiverKind::log, {}, "log"}};
   for (const std::string& url : settings.webhooks) {
-    add_receiver(receivers, ReceiverKind::webhook, {url}, url_origin(url));
+    add_receiver(receivers, ReceiverKind::webhook, {url}, origin_in("alerts.webhooks", url));
   }
   for (const std::string& url : settings.alertmanagers) {
-    add_receiver(receivers, ReceiverKind::alertmanager, {alerts_endpoint(url)}, url_origin(url));
+    add_receiver(receivers, ReceiverKind::alertmanager, {alerts_endpoint(url)},
+                 origin_in("alerts.alertmanagers", url));
   }
   if (!settings.command.empty()) {
     add_receiver(receivers, ReceiverKind::command, settings.command,

@@ -13,15 +13,14 @@ struct Command {
   struct Operands {
     std::string name;  // Empty if there are none.
     std::string help;
-    size_t least = 0;
-    size_t most = SIZE_MAX;
   };
 
   std::string name;
   std::string help;
   std::vector<Parameter> parameters;
   Operands operands;
-  // Throws UsageError or Failure. Empty for a command that only groups others.
+  // Throws UsageError, also for the wrong number of operands, or Failure. Empty for a command that
+  // only groups others.
   std::function<void(const Arguments&, const std::vector<std::string>& operands)> run;
   std::string alias;
   std::vector<Command> subcommands;

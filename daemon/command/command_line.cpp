@@ -53,8 +53,8 @@ void declare(CLI::App& parent, const Command& command) {
   app.require_subcommand(0, 1);
 }
 
-void refuse_unknown(const std::string& word, const std::string& what,
-                    const std::vector<std::string>& known, const std::string& usage) {
+[[noreturn]] void refuse_unknown(const std::string& word, const std::string& what,
+                                 const std::vector<std::string>& known, const std::string& usage) {
   const auto nearest = nearest_word(word, known);
   throw UsageError("unknown " + what + " " + quote(word) + "; " +
                    (nearest ? "did you mean " + *nearest + "?" : "see `" + usage + " --help`"));
@@ -64,14 +64,13 @@ void refuse_extras(const CLI::App& app, const Command& command, const std::strin
   for (const std::string& word : app.remaining()) {
     if (word == "--") continue;
     std::vector<std::string> known;
-    const bool option = word.starts_with('-');
-    for (const Parameter& parameter : command.parameters) {
-      if (option) known.push_back(option_name(parameter.name));
+    if (word.starts_with('-')) {
+      for (const Parameter& parameter : command.parameters)
+        known.push_back(option_name(parameter.name));
+      refuse_unknown(word.substr(0, word.find('=')), "option", known, usage);
     }
-    for (const Command& subcommand : command.subcommands) {
-      if (!option) known.push_back(subcommand.name);
-    }
-    refuse_unknown(word, option ? "option" : known.empty() ? "argument" : "command", known, usage);
+    for (const Command& subcommand : command.subcommands) known.push_back(subcommand.name);
+    refuse_unknown(word, known.empty() ? "argument" : "command", known, usage);
   }
 }
 
@@ -89,14 +88,8 @@ void run(const CLI::App& app, const Command& command, const std::string& usage) 
       given.emplace_back(parameter.name, value);
     }
   }
-  const Command::Operands& wanted = command.operands;
   std::vector<std::string> operands;
-  if (!wanted.name.empty()) operands = app.get_option(wanted.name)->results();
-  if (operands.size() < wanted.least || operands.size() > wanted.most) {
-    throw UsageError("`" + usage + "` takes " + (wanted.least < wanted.most ? "at most " : "") +
-                     std::to_string(wanted.most) + " " + wanted.name + ", not " +
-                     std::to_string(operands.size()));
-  }
+  if (!command.operands.name.empty()) operands = app.get_option(command.operands.name)->results();
   command.run(Arguments(command.parameters, std::move(given), Arguments::Spelling::option),
               operands);
 }

@@ -6,8 +6,8 @@ namespace netgist {
 Command items_command() {
   Command items{.name = "items", .help = "The same algorithms over lines of text."};
   for (const ItemsAlgorithm& algorithm : items_algorithms()) {
-    const Command::Operands one{"FILE", "One item a line; by default, standard input.", 0, 1};
-    const Command::Operands two{"FILE", "Two files, with one item a line.", 2, 2};
+    const Command::Operands one{"FILE", "One item a line; by default, standard input."};
+    const Command::Operands two{"FILE", "Two files, with one item a line."};
     items.subcommands.push_back({algorithm.name, algorithm.help, algorithm.parameters,
                                  algorithm.files == 2 ? two : one,
                                  [&algorithm](const Arguments& arguments, const auto& files) {

@@ -1,13 +1,10 @@
 // A command for each query, and `report`, which asks several.
 
-#include <cstdio>
-
 #include <nlohmann/json.hpp>
 
-#include "core/base/error.hpp"
 #include "daemon/command/command.hpp"
 #include "daemon/command/respondent.hpp"
-#include "daemon/command/table.hpp"
+#include "daemon/view/table.hpp"
 #include "daemon/view/view.hpp"
 
 namespace netgist {
@@ -19,7 +16,7 @@ Command::Operands input_operands() {
 
 void print_warnings(const Json& answer) {
   for (const Json& warning : answer.value("warnings", Json::array())) {
-    std::fprintf(stderr, "netgist: warning: %s\n", printable(warning.get<std::string>()).c_str());
+    print_warning(warning.get<std::string>());
   }
 }
 
@@ -34,27 +31,45 @@ void run_query(const Query& query, const Arguments& arguments,
   print(arguments.has("csv") ? format_csv(rows_of(answer, query.rows)) : view_answer(answer));
 }
 
+// The period and the nodes, as far as they were given.
+NamedValues scope_of(const Arguments& arguments) {
+  NamedValues scope;
+  for (const Parameter& parameter : scope_parameters()) {
+    if (arguments.has(parameter.name))
+      scope.emplace_back(parameter.name, arguments.text(parameter.name));
+  }
+  return scope;
+}
+
+// The same nodes in the period that an answer covered.
+NamedValues pinned_to(NamedValues scope, const Json& period) {
+  if (period.at("from") == period.at("to")) return scope;
+  std::erase_if(scope, [](const auto& value) { return value.first != "node"; });
+  scope.emplace_back("from", period["from"]);
+  scope.emplace_back("to", period["to"]);
+  return scope;
+}
+
 void run_report(const Arguments& arguments, const std::vector<std::string>& inputs) {
-  const Respondent respondent = open_respondent(arguments, inputs, Asking::about_everything);
+  NamedValues scope = scope_of(arguments);
+  const Respondent respondent =
+      open_respondent(arguments, inputs, scope.empty() ? Asking::about_everything : Asking::twice);
   const auto ask = [&](std::string_view name, NamedValues values) {
     const Query& query = *find_query(name);
     return respondent(query,
                       Arguments(query.parameters, std::move(values), Arguments::Spelling::option));
   };
-  Json report = ask("totals", {});
+  Json report = ask("totals", scope);
   report["query"] = "report";
   const auto take = [&](const Json& answer, const char* field) {
     report["confidence"] = std::min(report["confidence"], answer.at("confidence"));
     return answer.at(field);
   };
   // A daemon's time moves on between the questions.
-  NamedValues period;
-  if (const Json covered = report["period"]; inputs.empty() && covered["from"] != covered["to"]) {
-    period = {{"from", covered["from"]}, {"to", covered["to"]}};
-  }
+  if (inputs.empty()) scope = pinned_to(std::move(scope), report["period"]);
   for (const std::string_view name : key_names) {
     const std::string key(name);
-    NamedValues values = period;
+    NamedValues values = scope;
     values.emplace_back("key", key);
     const Json entropy = ask("entropy", values);
     report["distinct"][key] = take(entropy, "distinct");
@@ -63,7 +78,7 @@ void run_report(const Arguments& arguments, const std::vector<std::string>& inpu
     values.emplace_back("limit", "5");
     report["heavy_hitters"][key] = take(ask("heavy-hitters", values), "items");
   }
-  report["anomalies"] = take(ask("anomalies", period), "anomalies");
+  report["anomalies"] = take(ask("anomalies", scope), "anomalies");
   print_warnings(report);
   print(arguments.has("json") ? format_json(report) : view_answer(report));
 }
@@ -87,7 +102,8 @@ std::vector<Command> query_commands() {
 
 Command report_command() {
   return {"report", "An overview: totals, heavy hitters, rarity, entropy and anomalies.",
-          Parameters{Parameter::flag("json", "Print JSON.")} + respondent_parameters(),
+          scope_parameters() + Parameters{Parameter::flag("json", "Print JSON.")} +
+              respondent_parameters(),
           input_operands(), run_report};
 }
 

@@ -1,7 +1,4 @@
-// `serve` and `check-config`.
-
 #include <array>
-#include <filesystem>
 
 #include <unistd.h>
 
@@ -9,14 +6,10 @@
 #include "core/base/error.hpp"
 #include "daemon/command/command.hpp"
 #include "daemon/command/settings_flags.hpp"
-#include "daemon/command/table.hpp"
 #include "daemon/serve/serve.hpp"
-#include "daemon/service/http_options.hpp"
 
 namespace netgist {
 namespace {
-
-constexpr const char* system_settings_file = "/etc/netgist/netgist.toml";
 
 std::string host_name() {
   std::array<char, 65> name{};
@@ -83,21 +76,6 @@ ServeOptions read_serve_options(const Arguments& arguments) {
   return options;
 }
 
-void check_config(const Arguments& arguments, const std::vector<std::string>& operands) {
-  std::error_code ignored;
-  Settings settings;
-  if (!operands.empty()) {
-    settings = load_settings(operands.front());
-  } else if (std::filesystem::exists(system_settings_file, ignored)) {
-    settings = load_settings(system_settings_file);
-  }
-  // The files that it names must be good too.
-  http_options(settings.http);
-  read_seed(arguments, settings);
-  print(arguments.has("commented") ? format_commented_settings(settings)
-                                   : format_settings(settings));
-}
-
 }  // namespace
 
 Command serve_command() {
@@ -124,14 +102,6 @@ Command serve_command() {
           .run = [](const Arguments& arguments, const auto&) {
             serve([&] { return read_serve_options(arguments); });
           }};
-}
-
-Command check_config_command() {
-  return {"check-config",
-          "Check a settings file, and print the settings in effect.",
-          {Parameter::flag("commented", "Explain each setting.")},
-          {"FILE", std::string("By default ") + system_settings_file + ", if it exists.", 0, 1},
-          check_config};
 }
 
 }  // namespace netgist

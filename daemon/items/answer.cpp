@@ -7,7 +7,7 @@
 #include <fmt/core.h>
 
 #include "core/base/text.hpp"
-#include "daemon/command/table.hpp"
+#include "daemon/view/table.hpp"
 
 namespace netgist {
 namespace {

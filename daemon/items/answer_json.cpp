@@ -4,8 +4,8 @@
 #include <nlohmann/json.hpp>
 
 #include "core/base/error.hpp"
-#include "daemon/command/table.hpp"
 #include "daemon/items/answer.hpp"
+#include "daemon/view/table.hpp"
 
 namespace netgist {
 namespace {

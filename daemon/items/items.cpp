@@ -1,9 +1,8 @@
 #include "daemon/items/items.hpp"
 
-#include <cstdio>
-
 #include "core/base/error.hpp"
 #include "daemon/items/request.hpp"
+#include "daemon/view/table.hpp"
 
 namespace netgist {
 namespace {
@@ -145,9 +144,7 @@ void run_items(const ItemsAlgorithm& algorithm, NamedValues options,
   answer.lines = request.lines;
   answer.skipped_lines = request.skipped_lines;
   answer.warnings = request.warnings;
-  for (const std::string& warning : answer.warnings) {
-    std::fprintf(stderr, "netgist: warning: %s\n", warning.c_str());
-  }
+  for (const std::string& warning : answer.warnings) print_warning(warning);
 
   if (arguments.has("json")) {
     print_items_json(algorithm.name, answer);

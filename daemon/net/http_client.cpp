@@ -158,10 +158,8 @@ HttpReply http_fetch(const HttpCall& call, const std::stop_token& stop) {
   }
 
   long status = 0;
-  const char* type = nullptr;
   curl_easy_getinfo(easy.get(), CURLINFO_RESPONSE_CODE, &status);
-  curl_easy_getinfo(easy.get(), CURLINFO_CONTENT_TYPE, &type);
-  return {static_cast<int>(status), type != nullptr ? type : "", std::move(body.text)};
+  return {static_cast<int>(status), std::move(body.text)};
 }
 
 std::string url_origin(const std::string& url) { return split_url(url).origin; }

@@ -25,7 +25,6 @@ struct HttpCall {
 
 struct HttpReply {
   int status = 0;
-  std::string content_type;
   std::string body;
 
   bool ok() const { return status >= 200 && status < 300; }

@@ -21,6 +21,11 @@ void add_signature(Table& table, const Json& signature) {
   }
 }
 
+// A rate needs no decimals, but an entropy or a share does.
+std::string signal_figure(const Json& value) {
+  return figure(value, value >= 100 ? Unit::count : Unit::real);
+}
+
 std::string view_anomaly(const Json& anomaly) {
   const Json& peak = anomaly.at("peak");
   Table table{{{}, {}}};
@@ -33,8 +38,8 @@ std::string view_anomaly(const Json& anomaly) {
                                       format_scaled(peak.at("bits_per_second"), "bit/s")});
   for (const Json& signal : anomaly.at("signals")) {
     table.rows.push_back({"  signal", plain(signal.at("name")) + " is " +
-                                          figure(signal.at("value"), Unit::real) + ", usually " +
-                                          figure(signal.at("baseline"), Unit::real)});
+                                          signal_figure(signal.at("value")) + ", usually " +
+                                          signal_figure(signal.at("baseline"))});
   }
   if (const Json signature = anomaly.value("signature", Json()); !signature.is_null())
     add_signature(table, signature);

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "api/query/query.hpp"
-#include "daemon/command/table.hpp"
+#include "daemon/view/table.hpp"
 
 namespace netgist {
 

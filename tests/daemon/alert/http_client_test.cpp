@@ -21,7 +21,6 @@ TEST(HttpClient, GetsAndPostsWithCredentialsFromTheUrl) {
   const MockReceiver server(404);
   const HttpReply reply = http_fetch({.url = server.url("/a?b=" + url_encode("c d&"))});
   EXPECT_EQ(reply.status, 404);
-  EXPECT_EQ(reply.content_type, "text/plain");
   EXPECT_EQ(reply.body, "hello");
   http_fetch({.url = server.url("/", "u:p"), .body = "data", .headers = {{"X-Test", "1"}}});
 

@@ -1,4 +1,4 @@
-#include "daemon/command/table.hpp"
+#include "daemon/view/table.hpp"
 
 #include <algorithm>
 #include <cerrno>
@@ -75,6 +75,10 @@ void print(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     throw Failure("cannot write to standard output: " + error_text(errno));
   }
+}
+
+void print_warning(std::string_view warning) {
+  std::fprintf(stderr, "netgist: warning: %s\n", printable(warning).c_str());
 }
 
 }  // namespace netgist

@@ -27,4 +27,7 @@ std::string format_csv(const Table& table);
 // Writes to standard output. Throws Failure if that fails, as on a full disk.
 void print(std::string_view text);
 
+// One line on standard error.
+void print_warning(std::string_view warning);
+
 }  // namespace netgist
