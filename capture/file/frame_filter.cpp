@@ -8,8 +8,12 @@
 
 #include "capture/file/pcap_header.hpp"
 #include "core/base/error.hpp"
+#include "core/base/text.hpp"
 
 namespace netgist {
+
+// libpcap recurses over a filter's terms, and takes their cube in time.
+constexpr size_t longest_filter = 16 << 10;
 
 class FrameFilter::Program {
  public:
@@ -47,6 +51,10 @@ class FrameFilter::Program {
 
 FrameFilter::FrameFilter(std::string expression) : expression_(std::move(expression)) {
   if (expression_.empty()) return;
+  if (expression_.size() > longest_filter) {
+    throw UsageError("filter " + quote(expression_) + ": it is longer than " +
+                     format_size(longest_filter) + "; name networks in place of hosts");
+  }
   for (const LinkType link :
        {LinkType::ethernet, LinkType::linux_cooked2, LinkType::wifi_radiotap, LinkType::pflog}) {
     if (program_for(link).error().empty()) return;

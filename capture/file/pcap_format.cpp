@@ -20,7 +20,7 @@ class PcapFormat final : public CaptureFormat {
         header_size_(magic == pcap_extended_magic ? 24 : 16),
         link_(link) {}
 
-  [[gnu::flatten]] Progress parse(Bytes bytes, std::span<Frame> frames) override {
+  Progress parse(Bytes bytes, std::span<Frame> frames) override {
     Cursor cursor(bytes);
     cursor.skip(std::exchange(file_header_left_, 0));
     const size_t header_size = header_size_;

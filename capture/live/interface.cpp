@@ -122,10 +122,6 @@ class LiveInterface final : public Source {
 
 }  // namespace
 
-std::unique_ptr<Source> open_interface(const std::string& name, const InterfaceOptions& options) {
-  return std::move(open_shared_interface(name, options, 1).front());
-}
-
 std::vector<std::unique_ptr<Source>> open_shared_interface(const std::string& name,
                                                            const InterfaceOptions& options,
                                                            size_t count) {

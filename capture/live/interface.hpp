@@ -18,12 +18,11 @@ struct InterfaceOptions {
   bool wait = false;  // An interface that is missing or down at the start is no error.
 };
 
-// `name` may be "any", or "auto" for the interface of the default route, which is looked up again
-// whenever it is lost. Records bear the system's clock. Throws Failure, or UsageError for a filter.
-std::unique_ptr<Source> open_interface(const std::string& name, const InterfaceOptions& options);
-
 // `count` sources for as many threads, among which the kernel shares out the interface's packets.
-// Their counters add up to the interface's.
+// Their counters add up to the interface's, and their Records bear the system's clock.
+//
+// `name` may be "any", or "auto" for the interface of the default route, which is looked up again
+// whenever it is lost. Throws Failure, or UsageError for a filter.
 std::vector<std::unique_ptr<Source>> open_shared_interface(const std::string& name,
                                                            const InterfaceOptions& options,
                                                            size_t count);

@@ -4,8 +4,7 @@
 
 namespace netgist {
 
-// Flattened, since in a large unit the compiler stops inlining the reads of a Cursor.
-[[gnu::flatten]] void PacketDecoder::decode(std::span<const Frame> frames, Batch& batch) {
+void PacketDecoder::decode(std::span<const Frame> frames, Batch& batch) {
   const bool unwrapping = decapsulator_.active();
   size_t size = batch.size;
   for (const Frame& frame : frames) {

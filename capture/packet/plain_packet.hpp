@@ -41,9 +41,7 @@ namespace netgist {
   } else {
     return false;
   }
-  // Zero for just these two numbers, in one test.
-  if ((protocol - proto::tcp) * (protocol - proto::udp) != 0 || payload < transport_size)
-    return false;
+  if (!proto::is_tcp_or_udp(protocol) || payload < transport_size) return false;
 
   record.time = frame.time;
   record.src_port = cursor.u16();

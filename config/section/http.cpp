@@ -5,10 +5,6 @@
 namespace netgist {
 namespace {
 
-bool is_loopback_address(Address address) {
-  return address.is_v4() ? address.v4_bits() >> 24 == 127 : address == Address{0, 1};
-}
-
 bool is_bare_host_name(std::string_view name) {
   constexpr std::string_view allowed =
       "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-";
@@ -45,7 +41,7 @@ void declare_keys(setting::Table& table, HttpSettings& http) {
   table.rule(
       "listen",
       [&http] {
-        return is_loopback_address(http.listen.address) || !http.token_file.empty() ||
+        return http.listen.address.is_loopback() || !http.token_file.empty() ||
                http.allow_unauthenticated;
       },
       "is not a loopback address, so anyone could read your traffic; set http.token_file, or "

@@ -18,6 +18,9 @@ struct Address {
 
   constexpr bool is_v4() const { return high == 0 && low >> 32 == 0xffff; }
   constexpr uint32_t v4_bits() const { return static_cast<uint32_t>(low); }
+  constexpr bool is_loopback() const {
+    return is_v4() ? v4_bits() >> 24 == 127 : high == 0 && low == 1;
+  }
   constexpr int width() const { return is_v4() ? 32 : 128; }
 
   // Keeps the first `length` bits, of 32 for IPv4 and of 128 for IPv6.

@@ -1,7 +1,8 @@
 // The one way in which bytes from outside are read: packets, flow exports and stored summaries.
 //
 // A read past the end yields zeros, empties the cursor and leaves it failed for good, so a parser
-// reads a whole header and then asks ok() once. Nothing here allocates or throws.
+// reads a whole header and then asks ok() once. Nothing here allocates or throws. Reads are
+// inlined by force, since in a large unit the compiler gives up on that.
 #pragma once
 
 #include <bit>
@@ -34,13 +35,13 @@ class Cursor {
   size_t remaining() const { return rest_.size(); }
   Bytes rest() const { return rest_; }
 
-  void fail() {
+  [[gnu::always_inline]] void fail() {
     rest_ = {};
     ok_ = false;
   }
 
   // The next `count` bytes, or none.
-  Bytes take(size_t count) {
+  [[gnu::always_inline]] Bytes take(size_t count) {
     if (count > rest_.size()) [[unlikely]] {
       fail();
       return {};
@@ -49,32 +50,32 @@ class Cursor {
     rest_ = rest_.subspan(count);
     return taken;
   }
-  void skip(size_t count) { take(count); }
+  [[gnu::always_inline]] void skip(size_t count) { take(count); }
 
   // A cursor over the next `count` bytes; failed if they are not all there.
-  Cursor sub(size_t count) {
+  [[gnu::always_inline]] Cursor sub(size_t count) {
     Cursor inner(take(count));
     inner.ok_ = ok_;
     return inner;
   }
 
   // Integers are in network byte order unless another is named.
-  uint8_t u8() { return load<uint8_t>(); }
-  uint16_t u16(std::endian order = std::endian::big) {
+  [[gnu::always_inline]] uint8_t u8() { return load<uint8_t>(); }
+  [[gnu::always_inline]] uint16_t u16(std::endian order = std::endian::big) {
     const auto value = load<uint16_t>();
     return order == std::endian::native ? value : __builtin_bswap16(value);
   }
-  uint32_t u32(std::endian order = std::endian::big) {
+  [[gnu::always_inline]] uint32_t u32(std::endian order = std::endian::big) {
     const auto value = load<uint32_t>();
     return order == std::endian::native ? value : __builtin_bswap32(value);
   }
-  uint64_t u64(std::endian order = std::endian::big) {
+  [[gnu::always_inline]] uint64_t u64(std::endian order = std::endian::big) {
     const auto value = load<uint64_t>();
     return order == std::endian::native ? value : __builtin_bswap64(value);
   }
 
-  Address ipv4() { return Address::v4(u32()); }
-  Address ipv6() { return {u64(), u64()}; }
+  [[gnu::always_inline]] Address ipv4() { return Address::v4(u32()); }
+  [[gnu::always_inline]] Address ipv6() { return {u64(), u64()}; }
 
   // What ByteWriter's methods of the same names wrote.
   uint64_t varint() {
@@ -93,7 +94,7 @@ class Cursor {
 
  private:
   template <class Integer>
-  Integer load() {
+  [[gnu::always_inline]] Integer load() {
     Integer value = 0;
     if (const Bytes bytes = take(sizeof value); !bytes.empty()) {
       std::memcpy(&value, bytes.data(), sizeof value);

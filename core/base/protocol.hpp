@@ -11,7 +11,10 @@ namespace netgist {
 namespace proto {
 inline constexpr uint8_t icmp = 1, ipip = 4, tcp = 6, udp = 17, ipv6 = 41, gre = 47, esp = 50,
                          ah = 51, icmpv6 = 58, sctp = 132;
-}
+
+// In one test, since a processor cannot predict which of the two it is.
+constexpr bool is_tcp_or_udp(uint8_t protocol) { return (protocol - tcp) * (protocol - udp) == 0; }
+}  // namespace proto
 
 namespace tcp_flag {
 inline constexpr uint8_t fin = 1, syn = 2, rst = 4, psh = 8, ack = 16, urg = 32, ece = 64,

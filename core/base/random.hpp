@@ -2,11 +2,20 @@
 #pragma once
 
 #include <cstdint>
+#include <type_traits>
 
 namespace netgist {
 
 // The 128-bit product of two words, with its halves folded together.
 constexpr uint64_t fold_multiply(uint64_t a, uint64_t b) {
+#if defined(__x86_64__) && !defined(__clang__)
+  // GCC passes the halves of a 128-bit product through the stack.
+  if (!std::is_constant_evaluated()) {
+    uint64_t high = 0;
+    asm("mulq %2" : "+a"(a), "=d"(high) : "rm"(b) : "cc");
+    return a ^ high;
+  }
+#endif
 #ifdef __SIZEOF_INT128__
   const auto product = static_cast<__uint128_t>(a) * b;
   return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);

@@ -11,7 +11,7 @@ namespace {
 double to_real(uint64_t count) { return static_cast<double>(count); }
 
 // f · log2 f. Most counts are small, and come from a table.
-double count_log_count(uint64_t count) {
+[[gnu::always_inline]] inline double count_log_count(uint64_t count) {
   static const auto small = [] {
     std::array<double, 256> table{};
     for (size_t f = 1; f < table.size(); ++f) table[f] = to_real(f) * std::log2(to_real(f));
@@ -90,14 +90,15 @@ Estimate Census::rarity(uint64_t alpha) const {
 
   // Each sampled key corrects what its held count alone suggested.
   const auto rare = [&](const Split& key) {
-    return (key.held + key.evicted == alpha ? 1.0 : 0.0) - (key.held == alpha ? 1.0 : 0.0);
+    return double(int{key.held + key.evicted == alpha} - int{key.held == alpha});
   };
-  const auto gone = [](const Split& key) { return key.held == 0 ? 1.0 : 0.0; };
-  double rare_keys = rare_held, keys = known;
+  const auto gone = [](const Split& key) { return double(key.held == 0); };
+  double more_rare = 0, more_keys = 0;
   for (const Split& key : sampled) {
-    rare_keys += rare(key) / chance;
-    keys += gone(key) / chance;
+    more_rare += rare(key);
+    more_keys += gone(key);
   }
+  const double rare_keys = rare_held + more_rare / chance, keys = known + more_keys / chance;
   if (keys == 0) return {0, 0, 1};
   const double share = rare_keys / keys;
   if (chance >= 1) return Estimate::exactly(share);

@@ -10,6 +10,7 @@
 // The caller hashes. Samples merge only if their hashes came from one Seed.
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -51,7 +52,28 @@ class DistinctSample {
   void merge(const DistinctSample& other) { merge(other.entries(), other.threshold()); }
   void merge(std::span<const Entry> entries, uint64_t threshold) {
     lower_threshold(threshold);
-    for (const Entry& entry : entries) update(entry.key, entry.hash, entry.count);
+    update_all(entries);
+  }
+
+  // As update() for each, but the cache misses overlap.
+  void update_all(std::span<const Entry> entries) {
+    while (!entries.empty()) {
+      std::array<const Entry*, FlatTable<Entry>::chunk> due;
+      size_t count = 0, seen = 0;
+      for (; seen < entries.size() && count < due.size(); ++seen) {
+        due[count] = &entries[seen];
+        count += entries[seen].hash < threshold_;
+      }
+      entries = entries.subspan(seen);
+      table_.visit_all(
+          std::span<const Entry* const>(due.data(), count),
+          [](const Entry* more) -> const Key& { return more->key; },
+          [](Entry& entry, const Entry* more) {
+            entry.hash = more->hash;
+            entry.count += more->count;
+          });
+      if (size() / 2 >= target_) shrink();
+    }
   }
 
   // Given that the stream has at least so many distinct keys, lowers the threshold at once to

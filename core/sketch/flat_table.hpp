@@ -62,19 +62,19 @@ class FlatTable {
     }
 
     std::array<uint32_t, chunk> guesses, likely, unlikely;
-    size_t likely_count = 0, unlikely_count = 0;
+    size_t likely_count = 0;
     const Entry* const first_entry = entries_.data();
-    for (uint32_t i = 0; i < items.size(); ++i) {
+    for (size_t i = 0; i < items.size(); ++i) {
       const TagGroup& group = groups_[home(hashes[i])];
       const unsigned found = group.match(tag(hashes[i]));
       const uint32_t guess = group.entries[std::countr_zero(found | last_place)];
-      __builtin_prefetch(first_entry + (found != 0 ? guess : 0));
+      __builtin_prefetch(first_entry + guess);
       guesses[likely_count] = guess;
-      likely[likely_count] = unlikely[unlikely_count] = i;
+      likely[likely_count] = unlikely[i - likely_count] = static_cast<uint32_t>(i);
       likely_count += found != 0;
-      unlikely_count += found == 0;
     }
 
+    size_t unlikely_count = items.size() - likely_count;
     for (size_t n = 0; n < likely_count; ++n) {
       const Item& item = items[likely[n]];
       if (Entry& entry = entries_[guesses[n]]; entry.key == key_of(item)) [[likely]] {
@@ -93,9 +93,11 @@ class FlatTable {
   void retain(Keep keep) {
     auto kept = entries_.begin();
     for (Entry& entry : entries_) {
-      if (!keep(entry)) continue;
-      if (&*kept != &entry) *kept = std::move(entry);
-      ++kept;
+      const bool stays = keep(entry);
+      // Copying them all is cheaper than a branch that cannot be predicted.
+      if (std::is_trivially_copyable_v<Entry> || (stays && &*kept != &entry))
+        *kept = std::move(entry);
+      kept += stays;
     }
     entries_.erase(kept, entries_.end());
     index(groups_.size());

@@ -13,6 +13,8 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -21,6 +23,14 @@
 #include "core/sketch/select.hpp"
 
 namespace netgist {
+
+// A weight less an amount, but no measure of it below 0.
+constexpr uint64_t minus(uint64_t weight, uint64_t amount) {
+  return weight - std::min(weight, amount);
+}
+constexpr Volume minus(Volume weight, Volume amount) {
+  return {minus(weight.packets, amount.packets), minus(weight.bytes, amount.bytes)};
+}
 
 template <class Key, class Weight>
 struct CountedKey {
@@ -62,6 +72,9 @@ class LossyCounter {
     total_ += total;
   }
 
+  // For a caller that counts some weight apart, and will merge it with no total of its own.
+  void set_total(Weight total) { total_ = total; }
+
   void merge(const LossyCounter& other) {
     merge(other.entries(), other.floor(), other.total(), [](const Key& key) { return key; });
   }
@@ -92,21 +105,53 @@ class LossyCounter {
   // Cuts just enough to leave k entries for each measure, and so that the floor reaches
   // `least_floor`. The latter loosens the guarantee by at most that much.
   void shrink(Weight least_floor = {}) {
-    Weight amount{};
-    if (size() > counters_) amount = cut_that_leaves(counters_);
-    for (size_t m = 0; m < measures; ++m) {
-      const uint64_t least = measure(least_floor, m), floor = measure(floor_, m);
-      measure(amount, m) = std::max(measure(amount, m), least - std::min(least, floor));
-    }
-    // Even a cut of nothing removes the entries that have no excess.
-    if (size() > counters_ || amount != Weight{}) cut(amount);
+    if (const std::optional<Weight> amount = cut_due(least_floor)) cut(*amount);
   }
 
-  // Raises the floor without removing anything, if earlier cuts have left the guarantee that much
-  // slack. The caller may then withhold up to `amount` from each key that is absent now.
+  // As shrink() and then clear(), but calls take(entry) for what is left between the two, and
+  // returns the floor. It spares the table a compaction and a new index.
+  template <class Take>
+  Weight shrink_into(Weight least_floor, Take take) {
+    const std::optional<Weight> amount = cut_due(least_floor);
+    if (amount) evicted_.before_cut(size());
+    for (Entry& entry : table_.entries()) {
+      if (!amount || deduct(entry, *amount)) {
+        take(entry);
+      } else {
+        evicted_.evict(entry);
+      }
+    }
+    const Weight floor = floor_ + amount.value_or(Weight{});
+    clear();
+    return floor;
+  }
+
+  // The least amount, from `least` up, that the weights of at most k items exceed in each measure.
+  template <class Item, class WeightOf>
+  Weight least_cut(std::span<const Item> items, Weight least, WeightOf weight_of) {
+    if (scratch_.size() < measures * items.size()) scratch_.resize(measures * items.size());
+    const std::span<uint64_t> values(scratch_);
+    std::array<size_t, measures> above{};
+    for (const Item& item : items) {
+      Weight weight = std::invoke(weight_of, item);
+#pragma GCC unroll 2
+      for (size_t m = 0; m < measures; ++m) {
+        values[m * items.size() + above[m]] = measure(weight, m);
+        above[m] += measure(weight, m) > measure(least, m);
+      }
+    }
+    for (size_t m = 0; m < measures; ++m) {
+      if (above[m] <= counters_) continue;
+      measure(least, m) = select_largest(values.subspan(m * items.size(), above[m]), counters_);
+    }
+    return least;
+  }
+
+  // Raises the floor without removing anything, if the guarantee has that much slack. The caller
+  // may then withhold up to `amount` from each key that is absent now.
   bool raise_floor_on_credit(Weight amount) {
     Weight held{};
-    for (const Entry& entry : entries()) held += entry.excess;
+    for (const Entry& entry : entries()) held += minus(entry.excess, amount);
     for (size_t m = 0; m < measures; ++m) {
       const uint64_t allowed = (measure(total_, m) - measure(held, m)) / (counters_ + 1);
       if (measure(floor_, m) + measure(amount, m) > allowed) return false;
@@ -152,11 +197,9 @@ class LossyCounter {
 
   // Whether any excess is left.
   static bool deduct(Entry& entry, Weight amount) {
+    entry.excess = minus(entry.excess, amount);
     uint64_t left = 0;
-    for (size_t m = 0; m < measures; ++m) {
-      uint64_t& excess = measure(entry.excess, m);
-      left |= excess -= std::min(excess, measure(amount, m));
-    }
+    for (size_t m = 0; m < measures; ++m) left |= measure(entry.excess, m);
     return left != 0;
   }
 
@@ -176,18 +219,11 @@ class LossyCounter {
     }
   }
 
-  Weight cut_that_leaves(size_t count) {
-    const size_t held = size();
-    if (scratch_.size() < measures * held) scratch_.resize(measures * held);
-    for (size_t i = 0; i < held; ++i) {
-      Weight excess = entries()[i].excess;
-      for (size_t m = 0; m < measures; ++m) scratch_[m * held + i] = measure(excess, m);
-    }
-    Weight amount{};
-    for (size_t m = 0; m < measures; ++m) {
-      measure(amount, m) = select_largest(std::span(scratch_).subspan(m * held, held), count);
-    }
-    return amount;
+  // Even a cut of nothing removes the entries that have no excess.
+  std::optional<Weight> cut_due(Weight least_floor) {
+    Weight amount = minus(least_floor, floor_);
+    if (size() <= counters_) return amount != Weight{} ? std::optional(amount) : std::nullopt;
+    return least_cut(entries(), amount, &Entry::excess);
   }
 
   size_t counters_;

@@ -22,6 +22,7 @@ struct alignas(64) TagGroup {
   void clear() {
     tags = {};
     size = 0;
+    entries.back() = 0;  // What a lookup that finds no tag prefetches.
   }
 
   void add(uint8_t tag, uint32_t entry) {

@@ -1,13 +1,14 @@
-// Flows with their counts, on their way from the tally of flows to the other tallies.
+// Keys with their counts, on their way from one tally to the tallies of coarser keys.
 //
 // Every other key is a part of the flow's. So only the flows need see each packet, and the rest
-// get one Record for each flow, when that leaves its table.
+// get one Record for each flow, when that leaves its table. Networks follow destinations likewise.
 #pragma once
 
 #include <functional>
 #include <span>
 #include <vector>
 
+#include "core/summary/doorkeeper.hpp"
 #include "core/summary/key.hpp"
 
 namespace netgist {
@@ -24,6 +25,20 @@ class FoldedFlows {
     push(flow, volume);
   }
 
+  // The Records of a chunk at these places, as they are.
+  void add_all(std::span<const Record> records, Doorkeeper::Places places) {
+    make_room(records.size());
+    const std::span<Record> room(records_);
+    size_t size = size_;
+    Volume total = total_;
+    for_each_bit(places, [&](size_t i) {
+      total += records[i].volume();
+      room[size++] = records[i];
+    });
+    size_ = size;
+    total_ = total;
+  }
+
   void flush() {
     if (size_ > 0) take_(std::span(records_).first(size_), total_);
     size_ = 0;
@@ -31,13 +46,17 @@ class FoldedFlows {
   }
 
  private:
-  static constexpr size_t batch = 2048;
+  static constexpr size_t batch = 1024;
 
-  [[gnu::always_inline]] void push(const Key& flow, Volume volume) {
-    if (size_ == records_.size()) [[unlikely]] {
+  [[gnu::always_inline]] void make_room(size_t count) {
+    if (size_ + count > records_.size()) [[unlikely]] {
       flush();
       records_.resize(batch);
     }
+  }
+
+  [[gnu::always_inline]] void push(const Key& flow, Volume volume) {
+    make_room(1);
     Record& record = records_[size_++];
     record.src = flow.first;
     record.dst = flow.second;

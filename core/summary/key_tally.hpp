@@ -1,13 +1,16 @@
 // The sketches behind one kind of key while a Summary is built.
 //
 // Only the Lossy Counter sees packets. The distinct sample sees what it evicts or turns away,
-// which is less, and nothing at all while the keys fit.
+// which is less, and nothing at all while the keys fit. A Doorkeeper stands before the counter in
+// a flood, and PortCounts before that of a port.
 #pragma once
 
+#include <optional>
 #include <utility>
 
-#include "core/summary/doorkeeper.hpp"
-#include "core/summary/folded_flows.hpp"
+#include "core/summary/commonest.hpp"
+#include "core/summary/leavers.hpp"
+#include "core/summary/port_counts.hpp"
 #include "core/summary/summary_builder.hpp"
 
 namespace netgist {
@@ -18,154 +21,166 @@ class KeyTally {
   static constexpr Parts part = Parts::key(kind);
 
   explicit KeyTally(const Shape& shape)
-      : counter_(shape.counters, {DistinctSample<Key>(shape.distinct_sample), shape.seed}),
-        epsilon_(shape.epsilon()) {}
+      : counter_(shape.counters, {shape.distinct_sample, shape.seed}), epsilon_(shape.epsilon()) {}
 
   void update(std::span<const Record> records, Volume total) {
-    const size_t arrivals = records.size();
-    if (door_.open()) records = admit(records);
+    arrivals_ += records.size();
     const Volume floor = counter_.floor();
-    counter_.update_all(
-        records, total, [](const Record& record) { return narrow(key_of(kind, record)); },
-        [](const Record& record) { return record.volume(); });
-    mind_door(arrivals, records.size(), floor);
+    if (const Record* commonest = seeming_majority(records, narrow_key)) {
+      const Volume sum = sum_alike(records, *commonest, narrow_key, others_);
+      counter_.update(narrow_key(*commonest), sum);
+      total = minus(total, sum);
+      records = others_;
+    }
+    if constexpr (is_port(kind)) {
+      if (ports_repay()) return ports_.update<kind>(records, total, counter_);
+    }
+    if (door_.open()) records = admit(records);
+    admissions_ += records.size();
+    counter_.update_all(records, total, narrow_key,
+                        [](const Record& record) { return record.volume(); });
+    mind_door(floor);
   }
 
   void merge(const Summary& other) {
     door_.close();
     const KeyCounts& counts = other.counts(kind);
-    sample().merge(counts.evicted, counts.threshold);
+    leavers().sample().merge(counts.evicted, counts.threshold);
     counter_.merge(std::span(counts.held), counts.floor, other.totals.volume,
-                   [](const Key& key) { return narrow(key); });
+                   [](const Key& key) { return narrow<kind>(key); });
   }
 
   // From now on, all that leaves the tally is also added to `folded`.
-  void start_passing_on(FoldedFlows& folded) { counter_.evicted().folded = &folded; }
+  void start_passing_on(FoldedFlows& folded) { leavers().set_followers(&folded); }
 
   // Adds what is still held, so that `folded` has had everything once.
   void stop_passing_on() {
-    FoldedFlows* folded = std::exchange(counter_.evicted().folded, nullptr);
-    if (folded == nullptr) return;
-    for (const auto& entry : counter_.entries()) folded->add(widen(entry.key), entry.count);
-    folded->flush();
+    if (leavers().followers() == nullptr) return;
+    for (const auto& entry : counter_.entries()) leavers().pass_on(widen(entry.key), entry.count);
+    leavers().followers()->flush();
+    leavers().set_followers(nullptr);
   }
 
   void seal_into(Summary& summary, Keep keep) {
-    if (keep != Keep::everything) counter_.shrink(least_floor(keep));
-    sample().shrink();
-
-    KeyCounts& counts = summary.keys[index_of(kind)];
-    counts.floor = counter_.floor();
-    counts.held.reserve(counter_.size());
-    for (const auto& entry : counter_.entries()) {
-      counts.held.push_back({widen(entry.key), entry.count, entry.excess});
+    if constexpr (is_port(kind)) {
+      ports_.move_into(counter_, (keep == Keep::everything ? 3 : 1) * counter_.counters(),
+                       slack(keep));
     }
-    counts.threshold = sample().threshold();
-    counts.evicted.assign(sample().entries().begin(), sample().entries().end());
-    counter_.clear();
-    sample().clear();
+    KeyCounts& counts = summary.keys[index_of(kind)];
+    seal_counter(counts, keep);
+    seal_sample(counts);
+    last_ = {arrivals_, counts.held.size(),
+             door_.open() ? std::optional(door_.light()) : std::nullopt};
     door_.close();
-    arrivals_since_cut_ = 0;
+    arrivals_ = admissions_ = 0;
   }
 
  private:
-  struct AddressPair {
-    Address first;
-    Address second;
-
-    uint64_t hash_with(const TableHash& hash) const { return hash(first, second, 0); }
-    bool operator==(const AddressPair&) const = default;
+  // What the period before suggests for this one.
+  struct LastPeriod {
+    size_t arrivals = 0;
+    size_t held = 0;
+    std::optional<Volume> light;  // If it ended in a flood.
   };
 
-  // The table holds only the fields that the kind uses.
-  static constexpr auto narrow(const Key& key) {
-    if constexpr (kind == KeyKind::flow) {
-      return key;
-    } else if constexpr (kind == KeyKind::pair) {
-      return AddressPair{key.first, key.second};
-    } else if constexpr (kind == KeyKind::src_port || kind == KeyKind::dst_port) {
-      return key.transport;
-    } else {
-      return key.first;
-    }
-  }
-  static Key widen(const Key& key) { return key; }
-  static Key widen(const AddressPair& pair) { return {pair.first, pair.second}; }
-  static Key widen(uint64_t transport) { return {{}, {}, transport}; }
-  static Key widen(const Address& address) { return {address, {}}; }
+  using Counter = LossyCounter<decltype(narrow<kind>({})), Volume, Leavers<kind>>;
 
-  struct Leavers {
-    DistinctSample<Key> sample;
-    Seed seed;
-    FoldedFlows* folded = nullptr;
+  Leavers<kind>& leavers() { return counter_.evicted(); }
 
-    void before_cut(size_t keys_held) { sample.expect(keys_held); }
-    void evict(const auto& entry) {
-      const Key key = widen(entry.key);
-      add(key, sample_hash(key, seed), entry.count);
-    }
-    [[gnu::always_inline]] void add(const Key& key, uint64_t hash, Volume volume) {
-      sample.update(key, hash, volume.packets);
-      if (kind == KeyKind::flow && folded != nullptr) folded->add(key, volume);
-    }
-  };
-
-  DistinctSample<Key>& sample() { return counter_.evicted().sample; }
-
-  // The records that get past the door.
-  std::span<const Record> admit(std::span<const Record> records) {
-    Leavers& leavers = counter_.evicted();
-    admitted_.clear();
-    for (const Record& record : records) {
-      const Key key = key_of(kind, record);
-      const uint64_t hash = sample_hash(key, leavers.seed);
-      if (door_.turns_away(hash, record.volume())) {
-        leavers.add(key, hash, record.volume());
-      } else {
-        admitted_.push_back(record);
-      }
-    }
-    return admitted_;
-  }
-
-  // The door opens after a cut that shows most arrivals to be new and light, and stays open while
-  // it turns a good part of them away.
-  void mind_door(size_t arrivals, size_t admitted, Volume floor_before) {
-    const Volume floor = counter_.floor();
-    arrivals_since_cut_ += arrivals;
-    if (door_.open()) {
-      if (4 * admitted > 3 * arrivals) return door_.close();
-      if (door_.worn()) open_door(door_.light());
-    } else if (floor != floor_before) {
-      const size_t counters = counter_.counters();
-      if (std::exchange(arrivals_since_cut_, 0) > 5 * counters || counter_.size() > 2 * counters)
-        return;
-      open_door({floor.packets - floor_before.packets, floor.bytes - floor_before.bytes});
-    }
-  }
-
-  void open_door(Volume light) {
-    if (door_.open()) counter_.cut({});  // What the last opening left without excess.
-    if (!counter_.raise_floor_on_credit(light)) return door_.close();
-    door_.open_for(light);
-    for (const auto& entry : counter_.entries())
-      door_.mark(sample_hash(widen(entry.key), counter_.evicted().seed));
-  }
-
-  Volume least_floor(Keep keep) const {
-    const bool overflowed = counter_.size() > counter_.counters() || counter_.floor() != Volume{};
-    if (keep != Keep::significant || !overflowed) return {};
+  // The floor that a table which has overflowed may be given.
+  Volume slack(Keep keep) const {
+    if (keep != Keep::significant) return {};
     const auto share = [&](uint64_t total) {
       return static_cast<uint64_t>(static_cast<double>(total) * epsilon_ / 5);
     };
     return {share(counter_.total().packets), share(counter_.total().bytes)};
   }
 
-  LossyCounter<decltype(narrow({})), Volume, Leavers> counter_;
+  static constexpr auto narrow_key = [](const Record& record) {
+    return narrow<kind>(key_of(kind, record));
+  };
+
+  void seal_counter(KeyCounts& counts, Keep keep) {
+    const auto hold = [&](const auto& entry) {
+      counts.held.push_back({widen(entry.key), entry.count, entry.excess});
+    };
+    const bool overflowed = counter_.size() > counter_.counters() || counter_.floor() != Volume{};
+    if (keep != Keep::everything && overflowed) {
+      counts.held.reserve(std::min(counter_.size(), last_.held + last_.held / 8));
+      counts.floor = counter_.shrink_into(slack(keep), hold);
+      return;
+    }
+    counts.held.reserve(counter_.size());
+    std::ranges::for_each(counter_.entries(), hold);
+    counts.floor = counter_.floor();
+    counter_.clear();
+  }
+
+  void seal_sample(KeyCounts& counts) {
+    if (door_.open()) leavers().expect(door_.marked());
+    DistinctSample<Key>& sample = leavers().sample();
+    sample.shrink();
+    counts.threshold = sample.threshold();
+    counts.evicted.assign(sample.entries().begin(), sample.entries().end());
+    sample.clear();
+  }
+
+  // The records that get past the door.
+  std::span<const Record> admit(std::span<const Record> records) {
+    admitted_.clear();
+    while (!records.empty()) {
+      const auto chunk = records.first(std::min(records.size(), Doorkeeper::chunk));
+      const Doorkeeper::Places all = ~uint64_t{0} >> (Doorkeeper::chunk - chunk.size());
+      for_each_bit(all & ~leavers().take_at(door_, chunk),
+                   [&](size_t i) { admitted_.push_back(chunk[i]); });
+      records = records.subspan(chunk.size());
+    }
+    return admitted_;
+  }
+
+  // The door opens after a cut that shows most arrivals to be new and light, or as soon as it can
+  // if the last period ended in a flood. It stays open while it turns a good part of them away.
+  void mind_door(Volume floor_before) {
+    const size_t counters = counter_.counters();
+    const Volume floor = counter_.floor();
+    if (door_.open()) {
+      if (door_.worn()) open_door(door_.light());
+      if (arrivals_ < 4 * counters) return;
+      if (4 * admissions_ > 3 * arrivals_) door_.close();
+    } else if (floor != floor_before) {
+      if (arrivals_ <= 5 * counters && counter_.size() <= 2 * counters) {
+        open_door(minus(floor, floor_before));
+      }
+    } else if (last_.light && counter_.size() > counters + counters / 8) {
+      open_door(*std::exchange(last_.light, std::nullopt));
+    } else {
+      return;
+    }
+    arrivals_ = admissions_ = 0;
+  }
+
+  void open_door(Volume light) {
+    if (!counter_.raise_floor_on_credit(light)) return door_.close();
+    door_.open_for(light);
+    const Seed seed = leavers().seed();
+    for (const auto& entry : counter_.entries()) door_.mark(sample_hash(widen(entry.key), seed));
+    counter_.cut({});  // What is now left without excess.
+  }
+
+  // Not for a period of few Records, nor where the tables are to be much smaller than the array.
+  bool ports_repay() const {
+    constexpr size_t least = 8000;
+    return std::max(arrivals_, last_.arrivals) > least && counter_.counters() >= least;
+  }
+
+  Counter counter_;
   double epsilon_;
+  PortCounts ports_;
   Doorkeeper door_;
-  std::vector<Record> admitted_;
-  size_t arrivals_since_cut_ = 0;
+  std::vector<Record> others_, admitted_;
+  size_t arrivals_ = 0;  // Both since the door was last minded.
+  size_t admissions_ = 0;
+  LastPeriod last_;
 };
 
 }  // namespace netgist

@@ -23,21 +23,18 @@ Census Summary::census(KeyKind kind) const {
   for (const auto& entry : known.held) census.held.push_back(entry.count.packets);
   if (known.evicted.empty()) return census;
 
-  struct Match {
-    Key key;
-    size_t place;
-  };
-  FlatTable<Match> evicted;
-  evicted.reserve(known.evicted.size());
+  // Only the few held keys that are under the threshold can have been sampled.
+  FlatTable<CountedKey<Key, uint64_t>> held;
+  held.reserve(static_cast<size_t>(census.chance * static_cast<double>(known.held.size())));
+  for (const auto& entry : known.held) {
+    if (sample_hash(entry.key, seed) <= known.threshold) {
+      held.find_or_add(entry.key).count = entry.count.packets;
+    }
+  }
   census.sampled.reserve(known.evicted.size());
   for (const auto& entry : known.evicted) {
-    evicted.find_or_add(entry.key).place = census.sampled.size();
-    census.sampled.push_back({0, entry.count});
-  }
-  for (const auto& entry : known.held) {
-    if (const Match* match = evicted.find(entry.key)) {
-      census.sampled[match->place].held = entry.count.packets;
-    }
+    const auto* match = held.find(entry.key);
+    census.sampled.push_back({match != nullptr ? match->count : 0, entry.count});
   }
   return census;
 }

@@ -25,11 +25,27 @@ struct SummaryBuilder::State {
     if (parts != Parts::all() || merged) {
       return for_each_key([&](auto& key) { key.update(records, total); });
     }
-    flows().start_passing_on(folded);
-    flows().update(records, total);
+    tally_of<KeyKind::flow>().start_passing_on(folded_flows);
+    tally_of<KeyKind::dst>().start_passing_on(folded_destinations);
+    tally_of<KeyKind::flow>().update(records, total);
   }
 
-  KeyTally<KeyKind::flow>& flows() { return std::get<KeyTally<KeyKind::flow>>(keys); }
+  void stop_passing_on() {
+    tally_of<KeyKind::flow>().stop_passing_on();
+    tally_of<KeyKind::dst>().stop_passing_on();
+  }
+
+  template <KeyKind kind>
+  KeyTally<kind>& tally_of() {
+    return std::get<KeyTally<kind>>(keys);
+  }
+
+  template <KeyKind... kinds>
+  FoldedFlows feeding() {
+    return FoldedFlows([this](std::span<const Record> records, Volume total) {
+      (tally_of<kinds>().update(records, total), ...);
+    });
+  }
 
   void draw(std::span<const Record> records, uint64_t sequence) {
     const auto start = static_cast<uint64_t>(records.front().time.time_since_epoch().count());
@@ -52,11 +68,9 @@ struct SummaryBuilder::State {
   std::array<RecordSample, 2> samples;
   // A merged Summary brings its own counts of the other keys, so its flows must not reach them.
   bool merged = false;
-  FoldedFlows folded{[this](std::span<const Record> records, Volume total) {
-    for_each_key([&](auto& key) {
-      if (key.part != flows().part) key.update(records, total);
-    });
-  }};
+  FoldedFlows folded_flows =
+      feeding<KeyKind::src, KeyKind::dst, KeyKind::pair, KeyKind::src_port, KeyKind::dst_port>();
+  FoldedFlows folded_destinations = feeding<KeyKind::dst_net>();
 };
 
 SummaryBuilder::SummaryBuilder(const Shape& shape, Parts parts)
@@ -78,14 +92,9 @@ void SummaryBuilder::update(std::span<const Record> records, const Provenance& p
   state_->update_keys(records, sum.volume);
 }
 
-void SummaryBuilder::note_uncounted(const Skipped& skipped, uint64_t dropped) {
-  state_->totals.skipped += skipped;
-  state_->totals.dropped += dropped;
-}
-
 void SummaryBuilder::merge(const Summary& other) {
   if (other.seed != state_->seed) throw Failure("summaries of different seeds cannot be merged");
-  state_->flows().stop_passing_on();
+  state_->stop_passing_on();
   state_->merged = true;
   state_->totals += other.totals;
   state_->for_each_key([&](auto& key) { key.merge(other); });
@@ -96,7 +105,7 @@ void SummaryBuilder::merge(const Summary& other) {
 Summary SummaryBuilder::seal(Keep keep) {
   Summary summary{.seed = state_->seed, .totals = std::exchange(state_->totals, {})};
   state_->tally.move_into(summary.totals);
-  state_->flows().stop_passing_on();
+  state_->stop_passing_on();
   state_->merged = false;
   state_->for_each_key([&](auto& key) { key.seal_into(summary, keep); });
   for (size_t i = 0; i < summary.samples.size(); ++i) {

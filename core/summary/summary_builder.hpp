@@ -38,7 +38,6 @@ class SummaryBuilder {
 
   // Fastest with thousands at a time.
   void update(std::span<const Record> records, const Provenance& provenance = {});
-  void note_uncounted(const Skipped& skipped, uint64_t dropped = 0);
 
   // `other` must have all of this builder's parts. Throws Failure if its seed differs.
   void merge(const Summary& other);

@@ -22,10 +22,8 @@ class TotalsTally {
   void move_into(Totals& totals);
 
  private:
-  static constexpr size_t not_tcp = 256;
-
   std::array<Volume, 256> protocols_{};
-  std::array<uint64_t, not_tcp + 1> tcp_flags_{};
+  std::array<std::array<uint64_t, 256>, 2> flags_{};  // Of other protocols, and of TCP.
   decltype(Totals::sizes) sizes_{};
 };
 

@@ -46,7 +46,7 @@ UrlParts split_url(const std::string& text) {
 bool is_loopback_host(const std::string& host) {
   if (to_lower(host) == "localhost" || host == "[::1]") return true;
   const auto address = parse_address(host);
-  return address && address->is_v4() && address->v4_bits() >> 24 == 127;
+  return address && address->is_loopback();
 }
 
 CurlOwned<curl_slist, curl_slist_free_all> header_list(const HttpCall& call) {

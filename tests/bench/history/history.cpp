@@ -77,14 +77,10 @@ double query_milliseconds(const History& history, Period period) {
 }
 
 // Every bucket that the default retention holds gets one heavy summary, which fills its tables.
-void full_store(const char* name, TrafficOptions traffic) {
+void fill(History& history, TrafficOptions traffic, Time end) {
   const std::vector<Load> minutes = make_loads(traffic, 4, Keep::counters);
   traffic.packets /= 4;
   const std::vector<Load> seconds = make_loads(traffic, 4, Keep::significant);
-  const test::ScratchDir scratch;
-  History history({.settings = {.data_dir = scratch.path("data")}, .seed = Seed{}});
-
-  const Time end = round_down(traffic.start, 24h) + 23h + 58min + 55s;
   size_t turn = 0;
   for (Time time = round_down(end, 24h) - 400 * 24h; time < end;) {
     const Duration age = end - time;
@@ -100,6 +96,13 @@ void full_store(const char* name, TrafficOptions traffic) {
     if (step == 1s) history.flush();
   }
   test::wait_until_idle();
+}
+
+void full_store(const char* name, const TrafficOptions& traffic) {
+  const test::ScratchDir scratch;
+  History history({.settings = {.data_dir = scratch.path("data")}, .seed = Seed{}});
+  const Time end = round_down(traffic.start, 24h) + 23h + 58min + 55s;
+  fill(history, traffic, end);
 
   const HistoryStatus status = history.status();
   fmt::print("{}: {} buckets, {:.2f} GB stored, {:.0f} MB in memory\n", name, status.buckets,
@@ -119,10 +122,14 @@ int main(int argc, char** argv) try {
   const std::vector<std::string> words(argv, std::next(argv, argc));
   if (argc == 3 && words[1] == "month") {
     bench::month(words[2]);
+  } else if (argc == 3 && words[1] == "fill") {
+    History history({.settings = {.data_dir = words[2]}, .seed = Seed{}});
+    bench::fill(history, bench::busy, round_down(std::chrono::system_clock::now(), 1s));
   } else if (argc == 2 && (words[1] == "busy" || words[1] == "flooded")) {
     bench::full_store(words[1].c_str(), words[1] == "busy" ? bench::busy : bench::flooded);
   } else {
-    throw UsageError("usage: bench_history month CAPTURE_TO_WRITE | busy | flooded");
+    throw UsageError(
+        "usage: bench_history month CAPTURE_TO_WRITE | fill DIRECTORY | busy | flooded");
   }
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
