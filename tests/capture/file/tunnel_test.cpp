@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
 #include "core/base/error.hpp"
+#include "tests/capture/file/layers.hpp"
 #include "tests/support/reading.hpp"
-#include "tests/support/wire.hpp"
 
 namespace netgist::test {
 namespace {
@@ -21,42 +21,12 @@ const Record carried_record{.time = capture_start,
                             .proto = 17,
                             .bytes = 100};
 
-std::string in_gre(std::string_view header, const std::string& inner) {
-  return ip_packet({.proto = 47}, hex(header) + inner);
-}
-std::string in_udp(uint16_t port, std::string_view header, const std::string& inner) {
-  return ip_packet({}, udp(50'000, port, hex(header) + inner));
-}
-std::string in_vxlan(const std::string& frame) { return in_udp(4789, "08000000 00000100", frame); }
-
 Reading read_tunnelled(const std::vector<std::string>& packets, std::string_view decap) {
   return read_bytes(pcap_of(packets, LinkType::raw), {.decap = parse_tunnels(decap)});
 }
 
 TEST(Tunnels, CountByTheirInnerHeaderOnlyWhenNamed) {
-  const std::vector<std::pair<std::string, std::string>> examples = {
-      {"erspan", in_gre("0000 88be", carried_frame)},
-      {"erspan", in_gre("1000 88be 00000001 10000001 00000000", carried_frame)},
-      {"erspan",
-       in_gre("1000 22eb 00000001 20000001 00000000 0000 0001 0c00000000000000", carried_frame)},
-      {"erspan", in_gre("0000 22eb 20000001 00000000 0000 0800", carried)},
-      {"gre", in_gre("b000 0800 00000000 00000001 00000002", carried)},
-      {"gre", in_gre("2000 6558 00000001", carried_frame)},
-      {"gre", in_gre("3081 880b 00000001 00000002 00000003 21", carried)},
-      {"gre", in_udp(4754, "0000 8847 00002140", carried)},
-      {"vxlan", in_vxlan(carried_frame)},
-      {"vxlan", in_udp(8472, "08000000 00000100", carried_frame)},
-      {"vxlan", in_udp(4790, "0c000001 00000100", carried)},
-      {"geneve", in_udp(6081, "0200 6558 00000100 0102 8001 00000000", carried_frame)},
-      {"gtp", in_udp(2152, "30ff 0064 00000001", carried)},
-      {"gtp", in_udp(2152, "32ff 0068 00000001 0001 0085", carried)},
-      {"gtp", in_udp(2152, "34ff 006c 00000001 0000 0085 01 1001 00", carried)},
-      {"ipip", ip_packet({.proto = 4}, carried)},
-      {"ipip", ip_packet({"2001:db8::1", "2001:db8::2", 4}, carried)},
-      {"tzsp", in_udp(37'008, "0100 0001 00 2902 0072 01", carried_frame)},
-      {"tzsp", in_udp(9999, "0100 0001 01", carried_frame)},
-  };
-  for (const auto& [name, packet] : examples) {
+  for (const auto& [name, packet] : tunnel_cases(carried)) {
     SCOPED_TRACE(name + " of " + std::to_string(packet.size()));
     EXPECT_THAT(read_tunnelled({packet}, name).records, ElementsAre(carried_record));
     const Reading outer = read_tunnelled({packet}, "");
