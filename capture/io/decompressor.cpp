@@ -6,11 +6,16 @@
 #define ZLIB_CONST
 #include <zlib.h>
 #include <zstd.h>
+#include <zstd_errors.h>
 
 #include "core/base/text.hpp"
 
 namespace netgist {
 namespace {
+
+std::string damaged(std::string_view cause) {
+  return "the compressed data is damaged (" + to_lower(cause) + ")";
+}
 
 class Gunzip final : public Decompressor {
  public:
@@ -36,7 +41,7 @@ class Gunzip final : public Decompressor {
 
     Step done{input.size() - stream_.avail_in, output.size() - stream_.avail_out};
     if (result != Z_OK && result != Z_STREAM_END && result != Z_BUF_ERROR) {
-      done.error = stream_.msg != nullptr ? stream_.msg : zError(result);
+      done.error = damaged(stream_.msg != nullptr ? stream_.msg : zError(result));
     }
     return done;
   }
@@ -62,12 +67,19 @@ class Unzstd final : public Decompressor {
     ZSTD_outBuffer out{output.data(), output.size(), 0};
     const size_t result = ZSTD_decompressStream(context_, &out, &in);
     between_frames_ = result == 0;
-    return {in.pos, out.pos, ZSTD_isError(result) != 0 ? to_lower(ZSTD_getErrorName(result)) : ""};
+    return {in.pos, out.pos, ZSTD_isError(result) != 0 ? problem_of(result) : ""};
   }
 
   bool complete() const override { return between_frames_; }
 
  private:
+  static std::string problem_of(size_t result) {
+    return ZSTD_getErrorCode(result) == ZSTD_error_frameParameter_windowTooLarge
+               ? "its zstd window is larger than the limit of 128 MiB (expand it first, with "
+                 "zstd -d --long=31)"
+               : damaged(ZSTD_getErrorName(result));
+  }
+
   ZSTD_DCtx* context_ = ZSTD_createDCtx();
   bool between_frames_ = false;
 };

@@ -16,7 +16,7 @@ class Decompressor {
   struct Step {
     size_t consumed = 0;
     size_t produced = 0;
-    std::string error;  // Not empty if the data is damaged; what was produced is still good.
+    std::string error;  // Why it cannot go on, or empty. What was produced is still good.
   };
 
   // The decompressor for data that begins with these bytes, or none.

@@ -103,7 +103,7 @@ InputStream::Fill InputStream::expand(Deadline deadline) {
   const Decompressor::Step step = decompressor_->step(compressed_.filled(), window_.room());
   compressed_.begin += step.consumed;
   window_.end += step.produced;
-  if (!step.error.empty()) damage_ = "the compressed data is damaged (" + step.error + ")";
+  damage_ = step.error;
   if (step.consumed + step.produced > 0 || !damage_.empty()) return Fill::ready;
 
   compressed_.make_room(compressed_.filled().size());

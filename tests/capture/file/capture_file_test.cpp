@@ -4,15 +4,13 @@
 #include <gmock/gmock.h>
 #include <sys/stat.h>
 #include <unistd.h>
-#include <zlib.h>
-#include <zstd.h>
 
 #include "capture/generate/pcap_writer.hpp"
 #include "capture/generate/traffic.hpp"
 #include "capture/io/input_stream.hpp"
 #include "core/base/error.hpp"
+#include "tests/capture/file/containers.hpp"
 #include "tests/support/reading.hpp"
-#include "tests/support/wire.hpp"
 
 namespace netgist::test {
 namespace {
@@ -33,32 +31,6 @@ std::string traffic_file() {
   return read_file(scratch.path("file"));
 }
 
-std::string gzipped(std::string_view bytes) {
-  const ScratchDir scratch;
-  gzFile file = gzopen(scratch.path("file").c_str(), "wb1");
-  gzwrite(file, bytes.data(), static_cast<unsigned>(bytes.size()));
-  gzclose(file);
-  return read_file(scratch.path("file"));
-}
-
-std::string zstd_packed(std::string_view bytes) {
-  std::string packed(ZSTD_compressBound(bytes.size()), '\0');
-  packed.resize(ZSTD_compress(packed.data(), packed.size(), bytes.data(), bytes.size(), 1));
-  return packed;
-}
-
-// The parts of a big-endian pcapng file.
-std::string block(uint32_t type, std::string body) {
-  body.resize((body.size() + 3) / 4 * 4);
-  return be(type, 4) + be(body.size() + 12, 4) + body + be(body.size() + 12, 4);
-}
-std::string section() { return block(0x0a0d0d0a, hex("1a2b3c4d 0001 0000 ffffffffffffffff")); }
-std::string interface(LinkType link, std::string_view options = "") {
-  return block(1, be(static_cast<uint16_t>(link), 2) + hex("0000 00000000") + hex(options));
-}
-std::string timed_packet(uint32_t index, uint64_t ticks, const std::string& frame) {
-  return block(6, be(index, 4) + be(ticks, 8) + be(frame.size(), 4) + be(frame.size(), 4) + frame);
-}
 const std::string bare_packet = ip_packet({}, udp(4000, 53, ""));
 
 TEST(CaptureFiles, GiveBackTheRecordsThatWereWritten) {
@@ -128,6 +100,8 @@ TEST(CaptureFiles, ThatCannotBeReadAreRefusedWithTheReason) {
   EXPECT_THAT([&] { open_input(scratch.path()); }, ThrowsMessage<Failure>(HasSubstr("directory")));
   EXPECT_THAT([] { read_bytes(pcap_of({}).substr(0, 10)); },
               ThrowsMessage<Failure>(HasSubstr("inside its file header")));
+  EXPECT_THAT([] { read_bytes(hex("28b52ffd 00a8 090000 61")); },
+              ThrowsMessage<Failure>(HasSubstr("limit of 128 MiB")));
   EXPECT_THAT([] { read_bytes(""); }, ThrowsMessage<Failure>(HasSubstr("is empty")));
   EXPECT_THROW(read_bytes(hex("7f454c46") + std::string(100, '\1')), Failure);
 }
