@@ -141,12 +141,15 @@ RowReader::Next JsonReader::take(Row& row) {
 // A path that is unknown as a whole may be known by its end: "jsonPayload.connection.src_ip".
 std::optional<Meaning> JsonReader::meaning_of(const std::string& path) {
   if (const auto known = meanings_.find(path); known != meanings_.end()) return known->second;
-  constexpr size_t longest_path = 256;
+  constexpr size_t longest_path = 256, most_keys_in_ending = 4;
   constexpr uint16_t rank_of_nested_key = 20'000;
   if (path.size() > longest_path) return std::nullopt;
   std::optional<Meaning> meaning = columns_.find(path, 0);
-  for (size_t point = 0; !meaning && (point = path.find('.', point)) != std::string::npos;) {
-    meaning = columns_.find(std::string_view(path).substr(++point), 0);
+  auto keys = static_cast<size_t>(std::ranges::count(path, '.'));
+  for (size_t point = 0; !meaning && keys > 0; --keys) {
+    point = path.find('.', point) + 1;
+    if (keys > most_keys_in_ending) continue;
+    meaning = columns_.find(std::string_view(path).substr(point), 0);
     if (meaning) meaning->rank += rank_of_nested_key;
   }
   if (meanings_.size() < most_remembered_keys) meanings_.emplace(path, meaning);

@@ -89,8 +89,9 @@ std::string_view without_header_mark(std::string_view line) {
 
 size_t count_addresses(std::string_view line) {
   size_t count = 0;
-  while (!line.empty()) {
+  for (size_t words = 0; !line.empty() && words < most_columns;) {
     const std::string_view word = line.substr(0, line.find_first_of(" \t,;|\"'="));
+    if (!word.empty()) ++words;
     if (parse_address_cell(word)) ++count;
     line.remove_prefix(std::min(word.size() + 1, line.size()));
   }

@@ -65,7 +65,7 @@ class Layout {
   Cells cells_;
 };
 
-// How many words of the line are IP addresses.
+// How many words of the line, of its first most_columns, are IP addresses.
 size_t count_addresses(std::string_view line);
 
 }  // namespace netgist

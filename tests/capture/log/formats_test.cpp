@@ -209,6 +209,11 @@ TEST(LogFormats, SuricataCountsItsFlowEventsOnly) {
   EXPECT_EQ(log.times(), Texts{"2024-03-01T12:00:00Z 0ms"});
 }
 
+TEST(LogFormats, ADeepJsonKeyIsKnownByItsEnd) {
+  const LogResult log = read_log(R"({"a.b.c.d":{"e.f":{"source":{"ip":"::1"},"dst":"::2"}}})");
+  EXPECT_EQ(log.flows(), Texts{"0 [::1]:0 > [::2]:0 1p 0B"});
+}
+
 TEST(LogFormats, ARowWithoutCountsIsOnePacketAndAServiceGivesProtocolAndPort) {
   const LogResult log = read_log(
       "Source,Destination,Duration,Bytes,Protocol\n10.0.0.1,10.0.0.2,12,20K,http\n"
