@@ -2,9 +2,11 @@
 // disagree.
 //
 // A type takes part through a function `transfer(archive, value)`, or a member `transfer(archive)`,
-// that calls archive(field, ...). A Loader that meets bad bytes fails its Cursor.
+// that calls archive(field, ...). A Loader that meets bad bytes fails its Cursor, and
+// leaves lists empty.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <optional>
@@ -17,6 +19,10 @@
 
 namespace netgist {
 
+// No rate or count comes near it, and sums and squares of such figures stay finite. A Saver writes
+// nothing beyond it, so one figure that went wrong cannot make the rest unreadable.
+inline constexpr float largest_saved_figure = 1e24F;
+
 class Saver {
  public:
   explicit Saver(ByteWriter& out) : out_(out) {}
@@ -25,8 +31,14 @@ class Saver {
   void require(bool /*sound*/) {}
 
  private:
-  void put(double value) { out_.real(value); }
-  void put(float value) { out_.u32(std::bit_cast<uint32_t>(value)); }
+  template <class Real>
+  static Real in_range(Real value) {
+    return std::isnan(value) ? 0
+                             : std::clamp<Real>(value, -largest_saved_figure, largest_saved_figure);
+  }
+
+  void put(double value) { out_.real(in_range(value)); }
+  void put(float value) { out_.u32(std::bit_cast<uint32_t>(in_range(value))); }
   void put(const std::string& text) { out_.text(text); }
   void put(Time time) { out_.varint(time.time_since_epoch().count()); }
   void put(const Address& address) { out_.address(address); }
@@ -81,11 +93,11 @@ class Loader {
 
   void get(double& value) {
     value = in_.real();
-    require(std::isfinite(value));
+    require(std::abs(value) <= largest_saved_figure);
   }
   void get(float& value) {
     value = std::bit_cast<float>(in_.u32());
-    require(std::isfinite(value));
+    require(std::abs(value) <= largest_saved_figure);
   }
   void get(std::string& text) { text = in_.text(); }
   void get(Time& time) { time = Time(Duration(number(all_time.to.time_since_epoch().count()))); }
@@ -103,6 +115,7 @@ class Loader {
   void get(std::vector<Value>& values) {
     values.clear();
     for (auto left = number(longest_list); left > 0 && in_.ok(); --left) get(values.emplace_back());
+    if (!in_.ok()) values.clear();
   }
   template <class Value, size_t size>
   void get(std::array<Value, size>& values) {
