@@ -16,6 +16,18 @@ void raise_peak(Volume& peak, const Volume& volume, Duration length) {
   }
 }
 
+// In doubles, so that it lies among its parts whatever their counts, and can be stored.
+float mean_of(const Pieces& pieces, size_t key, float KeyScalars::*figure) {
+  double sum = 0, packets = 0;
+  for (const Piece* piece : pieces) {
+    const Scalars& scalars = piece->figures.scalars;
+    const auto weight = static_cast<double>(scalars.volume.packets);
+    sum += weight * scalars.keys[key].*figure;
+    packets += weight;
+  }
+  return static_cast<float>(sum / std::max(packets, 1.0));
+}
+
 }  // namespace
 
 PieceFigures combined_figures(const Pieces& pieces) {
@@ -29,15 +41,9 @@ PieceFigures combined_figures(const Pieces& pieces) {
   }
   for (const auto& [span, volume] : by_span) raise_peak(sum.peak, volume, span.second - span.first);
 
-  const auto packets = static_cast<float>(std::max<uint64_t>(sum.scalars.volume.packets, 1));
-  for (const Piece* piece : pieces) {
-    const Scalars& scalars = piece->figures.scalars;
-    const float share = static_cast<float>(scalars.volume.packets) / packets;
-    for (size_t key = 0; key < key_kinds.size(); ++key) {
-      for (const auto figure : key_figures) {
-        sum.scalars.keys[key].*figure += share * scalars.keys[key].*figure;
-      }
-    }
+  for (size_t key = 0; key < key_kinds.size(); ++key) {
+    for (const auto figure : key_figures)
+      sum.scalars.keys[key].*figure = mean_of(pieces, key, figure);
   }
   return sum;
 }

@@ -137,6 +137,13 @@ TEST(Track, APeakSurvivesRollUps) {
   EXPECT_EQ(combined_figures(kept.covering(all_time).pieces).peak.packets, 900U);
 }
 
+TEST(Pieces, HaveAMeanOfTheirFiguresEvenIfTheirCountsOverflow) {
+  Piece one, other;
+  one.figures.scalars = {{.packets = uint64_t{1} << 63}, {KeyScalars{2, 0, 3e38F}}};
+  other.figures.scalars = {{.packets = uint64_t{1} << 63}, {KeyScalars{4, 1, 3e38F}}};
+  EXPECT_EQ(combined_figures({&one, &other}).scalars.keys[0], (KeyScalars{3, 0.5, 3e38F}));
+}
+
 void take_random_step(Kept& kept, Random& random) {
   const auto up_to = [&](Duration most) {
     return 1s * static_cast<int64_t>(random() % (most / 1s));
