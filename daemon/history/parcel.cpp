@@ -20,7 +20,7 @@ uint64_t checksum(std::string_view body, uint8_t encoding) {
   return sample_hash(body, Seed{encoding});
 }
 
-// Empty if it would be no smaller.
+// Empty if it would be no smaller, or too small to be believed.
 std::string compressed(std::string_view content) {
   thread_local const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context(ZSTD_createCCtx(),
                                                                                   ZSTD_freeCCtx);
@@ -28,13 +28,14 @@ std::string compressed(std::string_view content) {
   std::string body(content.size(), '\0');
   const size_t size = ZSTD_compressCCtx(context.get(), body.data(), body.size(), content.data(),
                                         content.size(), zstd_level);
-  body.resize(ZSTD_isError(size) != 0 ? 0 : size);
+  const bool usable = ZSTD_isError(size) == 0 && content.size() <= max_envelope_content(size);
+  body.resize(usable ? size : 0);
   return body;
 }
 
 std::string decompressed(std::string_view body) {
   const auto size = ZSTD_getFrameContentSize(body.data(), body.size());
-  if (size > max_envelope_content) throw Failure("its compressed size makes no sense");
+  if (size > max_envelope_content(body.size())) throw Failure("its compressed size makes no sense");
   std::string content(size, '\0');
   if (ZSTD_decompress(content.data(), content.size(), body.data(), body.size()) != size) {
     throw Failure("it cannot be decompressed");
@@ -45,8 +46,7 @@ std::string decompressed(std::string_view body) {
 }  // namespace
 
 std::string enclose(std::string_view content, Compress compress) {
-  const bool worth_trying = compress == Compress::if_large && content.size() >= least_compressed &&
-                            content.size() <= max_envelope_content;
+  const bool worth_trying = compress == Compress::if_large && content.size() >= least_compressed;
   const std::string smaller = worth_trying ? compressed(content) : std::string();
   const std::string_view body = smaller.empty() ? content : smaller;
   const auto encoding = static_cast<uint8_t>(smaller.empty() ? Encoding::plain : Encoding::zstd);

@@ -1,6 +1,7 @@
 // A summary as it is held, stored and sent: its packed sections, each in an envelope of its own.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <string>
 #include <string_view>
@@ -9,8 +10,11 @@
 
 namespace netgist {
 
-// The most that an envelope may claim to hold.
-inline constexpr size_t max_envelope_content = size_t{256} << 20;
+// The most that a compressed body of this size may claim to hold, so that a few bytes cannot take
+// much memory. Content that would shrink further is left plain.
+constexpr size_t max_envelope_content(size_t body_size) {
+  return std::min((size_t{1} << 20) + 32 * body_size, size_t{256} << 20);
+}
 
 enum class Compress : bool { no, if_large };
 
