@@ -20,7 +20,7 @@ Answer answer_about_keys(std::string_view query, const Arguments& arguments,
   if (totals.sampled()) {
     answer.warn("the exports are sampled, so this describes the packets that the exporter saw");
   }
-  if (query == "rarity" && totals.least_sampling != totals.most_sampling) {
+  if ((query == "rarity" || query == "entropy") && totals.least_sampling != totals.most_sampling) {
     answer.warn("the exporters sample at different rates; rarity counts in the largest, 1 in " +
                 std::to_string(totals.most_sampling));
   }
@@ -113,6 +113,7 @@ Json answer_entropy(const Arguments& arguments, Dataset& dataset) {
                                ? std::min(1.0, entropy.estimate / std::log2(distinct.estimate))
                                : 0);
   answer.set("distinct", answer.count(distinct));
+  answer.set("rarity", answer.real(census.rarity(count_of_sightings(selected.summary.totals, 1))));
   return answer.finish();
 }
 

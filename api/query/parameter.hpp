@@ -4,11 +4,11 @@
 
 #include <cstdint>
 #include <functional>
-#include <optional>
 #include <span>
 #include <string>
-#include <utility>
 #include <vector>
+
+#include "api/http/message.hpp"
 
 namespace netgist {
 
@@ -40,8 +40,6 @@ struct Parameter {
 
 // "--vs-node" for "vs_node".
 std::string option_name(std::string_view parameter);
-
-using NamedValues = std::vector<std::pair<std::string, std::string>>;
 
 // Values that have been checked against their declarations, which must outlive them.
 class Arguments {
