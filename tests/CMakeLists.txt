@@ -44,3 +44,5 @@ foreach(name detection fleet flows generate history items)
   netgist_unit(bench_${name} all HOT bench/${name})
   target_link_libraries(bench_${name} PRIVATE netgist::daemon test_support)
 endforeach()
+
+add_subdirectory(fuzz)

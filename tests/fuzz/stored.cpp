@@ -1,0 +1,138 @@
+// All that is read back from a data directory, as it is after its checksum has been checked. The
+// choice picks what the input is, and for a summary, which key's section it has.
+
+#include "core/summary/packing.hpp"
+#include "daemon/fleet/account.hpp"
+#include "tests/fuzz/examples.hpp"
+#include "tests/fuzz/uses.hpp"
+#include "tests/support/reading.hpp"
+
+namespace netgist::test {
+namespace {
+
+// After the kinds of key.
+enum StoredKind : uint8_t {
+  stored_piece = key_kinds.size(),
+  stored_presence,
+  stored_account,
+  stored_anomaly,
+  stored_detector
+};
+
+template <class Write>
+std::string written(Write write) {
+  ByteWriter out;
+  write(out);
+  return out.take();
+}
+
+Inputs stored_seeds() {
+  Inputs seeds;
+  for (const uint64_t packets : {3, 40, 400}) {
+    const auto sections = pack(example_summary(packets)).sections;
+    for (unsigned key = 0; key < key_kinds.size(); ++key) {
+      seeds.push_back(fuzz_input(key, {sections.front(), sections[key + 1], sections.back()}));
+    }
+  }
+  Report report{.number = 1,
+                .piece = Piece{.level = Level::minute,
+                               .span = cell_at(Level::minute, capture_start),
+                               .figures = {scalars_of(example_summary(40))}}};
+  for (const Duration ago : {0h, 1h})
+    report.presence.add({capture_start - ago - 9min, capture_start - ago});
+  seeds.push_back(
+      fuzz_input(stored_piece, {written([&](auto& out) { pack_piece(out, *report.piece); })}));
+  seeds.push_back(
+      fuzz_input(stored_presence, {written([&](auto& out) { report.presence.pack(out); })}));
+  Account account;
+  account.admit(report, capture_start);
+  seeds.push_back(fuzz_input(stored_account, {account.pack()}));
+
+  for (const Anomaly& anomaly : example_watch().anomalies) {
+    seeds.push_back(fuzz_input(stored_anomaly, {pack_anomaly(anomaly)}));
+  }
+  for (const std::string& state : example_watch().states) {
+    seeds.push_back(fuzz_input(stored_detector, {state}));
+  }
+  return seeds;
+}
+
+void fuzz_summary(const FuzzInput& input, KeyKind kind) {
+  PackedSummary packed;
+  packed.sections.front() = input.part(0);
+  packed.sections[index_of(kind) + 1] = input.part(1);
+  packed.sections.back() = input.part(2);
+  Summary summary;
+  if (!is_refused([&] { summary = unpack(packed, {}, Parts::key(kind) | Parts::records()); })) {
+    use_summary(summary, kind);
+  }
+}
+
+void fuzz_piece(Cursor in) {
+  const Piece piece = unpack_piece(in);
+  if (!in.ok()) return;
+  ensure(!piece.span.empty() && piece.cell().contains(piece.span), "a piece lies in its cell");
+  Piece rolled = piece;
+  rolled.figures = combined_figures({&piece, &piece});
+  const std::string bytes = written([&](auto& out) { pack_piece(out, rolled); });
+  Cursor again(bytes);
+  ensure(unpack_piece(again).figures == rolled.figures && again.ok(), "a roll-up can be read back");
+}
+
+void fuzz_presence(Cursor in) {
+  const Presence presence = Presence::unpack(in);
+  if (!in.ok()) return;
+  const std::string bytes = written([&](auto& out) { presence.pack(out); });
+  Cursor again(bytes);
+  ensure(Presence::unpack(again) == presence, "a presence is packed as it is");
+  for (const Period& gap : presence.gaps_in(all_time)) {
+    ensure(presence.within(gap).spans().empty(), "nobody is present in a gap");
+  }
+}
+
+void fuzz_account(std::string_view bytes) {
+  Account account = Account::unpack(bytes);
+  Report report{.number = 2, .previous = 1, .started = capture_start, .made = capture_start};
+  account.admit(report, capture_start);
+  ensure(Account::unpack(account.pack()).pack() == account.pack(), "an account is packed as it is");
+}
+
+void fuzz_anomaly(std::string_view bytes) {
+  Anomaly anomaly;
+  if (!is_refused([&] { anomaly = unpack_anomaly(bytes); })) use_anomaly(anomaly);
+}
+
+void fuzz_detector(std::string_view state) {
+  Detector detector("edge");
+  if (is_refused([&] { detector.restore(state); })) return;
+  const auto& seconds = example_watch().seconds;
+  for (const auto& second : std::span(seconds).last(2)) {  // One under attack, and a calm one.
+    detector.observe(second.period, second.summary, second.scalars);
+  }
+  Detector("edge").restore(detector.save());
+  for (const AnomalyEvent& event : detector.finish()) use_anomaly(event.anomaly);
+}
+
+void fuzz_stored(std::string_view bytes) {
+  const FuzzInput input(bytes);
+  switch (input.choice) {
+    case stored_piece:
+      return fuzz_piece(Cursor(input.part(0)));
+    case stored_presence:
+      return fuzz_presence(Cursor(input.part(0)));
+    case stored_account:
+      return fuzz_account(input.part(0));
+    case stored_anomaly:
+      return fuzz_anomaly(input.part(0));
+    case stored_detector:
+      return fuzz_detector(input.part(0));
+    default:
+      return fuzz_summary(input, key_kinds[input.choice % key_kinds.size()]);
+  }
+}
+
+}  // namespace
+
+FuzzTarget stored_target() { return {"stored", stored_seeds, fuzz_stored}; }
+
+}  // namespace netgist::test
