@@ -19,9 +19,7 @@ std::string bare_host(std::string_view host) {
 }
 
 bool is_own_host(const std::string& host, const std::vector<std::string>& names) {
-  if (const auto address = parse_address(host)) {
-    if (address->is_v4() ? address->v4_bits() >> 24 == 127 : *address == Address{0, 1}) return true;
-  }
+  if (const auto address = parse_address(host); address && address->is_loopback()) return true;
   return host == "localhost" ||
          std::any_of(names.begin(), names.end(),
                      [&](const std::string& name) { return bare_host(name) == host; });

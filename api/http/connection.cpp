@@ -1,5 +1,6 @@
 #include "api/http/connection.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include <boost/asio/post.hpp>
@@ -13,13 +14,20 @@ using boost::system::error_code;
 bool HttpConnections::evict() {
   if (waiting.empty()) return false;
   dispatcher.count(&HttpCounters::evicted);
-  waiting.front()->close();
+  const auto crowding = std::ranges::find_if(waiting, [this](const HttpConnection* each) {
+    return open_by_client.at(each->client()) * open_by_client.size() >= open;
+  });
+  (crowding == waiting.end() ? waiting.front() : *crowding)->close();
   return true;
 }
 
-HttpConnection::HttpConnection(HttpSocket socket, Address client, HttpConnections& all)
-    : socket_(std::move(socket)), deadline_(socket_.get_executor()), client_(client), all_(all) {
+HttpConnection::HttpConnection(HttpSocket socket, Address peer, HttpConnections& all)
+    : socket_(std::move(socket)),
+      deadline_(socket_.get_executor()),
+      client_(peer.is_v4() ? peer : peer.masked(64)),
+      all_(all) {
   ++all_.open;
+  ++all_.open_by_client[client_];
   all_.dispatcher.count(&HttpCounters::connections);
   all_.dispatcher.count(&HttpCounters::open_connections);
 }
@@ -38,6 +46,7 @@ void HttpConnection::close() {
   phase_ = Phase::closed;
   if (place_) all_.waiting.erase(*place_);
   --all_.open;
+  if (--all_.open_by_client[client_] == 0) all_.open_by_client.erase(client_);
   all_.unsent_bytes -= output_.size();
   all_.dispatcher.count(&HttpCounters::open_connections, -1);
   error_code ignored;
@@ -85,6 +94,7 @@ void HttpConnection::on_received() {
   if (std::holds_alternative<NeedsMoreBytes>(result)) return receive();
   head_only_ = input_.starts_with("HEAD ");
   keep_alive_ = false;
+  std::string().swap(input_);
   respond(std::get<Response>(std::move(result)));
 }
 

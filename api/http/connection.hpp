@@ -2,6 +2,7 @@
 #pragma once
 
 #include <list>
+#include <map>
 #include <memory>
 #include <string>
 
@@ -26,25 +27,28 @@ struct HttpConnections {
   const HttpOptions& options;
   Dispatcher& dispatcher;
   size_t open = 0;
+  std::map<Address, size_t> open_by_client;
   size_t unsent_bytes = 0;
 
   // Those that wait for their client rather than for a handler, the longest wait first.
   std::list<HttpConnection*> waiting;
 
-  // Closes the first of those. False if there is none.
+  // Closes the first of those whose client has its share of all connections or more, or else the
+  // very first. False if there is none.
   bool evict();
 };
 
 // Owned by its pending operations, so it ends when the last of them does.
 class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
  public:
-  HttpConnection(HttpSocket socket, Address client, HttpConnections& all);
+  HttpConnection(HttpSocket socket, Address peer, HttpConnections& all);
   HttpConnection(const HttpConnection&) = delete;
   HttpConnection& operator=(const HttpConnection&) = delete;
   ~HttpConnection() { close(); }
 
   void start();
   void close();
+  Address client() const { return client_; }
 
  private:
   enum class Phase : uint8_t { idle, reading, answering, writing, draining, closed };
@@ -60,7 +64,7 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
 
   HttpSocket socket_;
   HttpTimer deadline_;
-  const Address client_;
+  const Address client_;  // For IPv6 the /64, since one host may hold all of it.
   HttpConnections& all_;
   std::optional<std::list<HttpConnection*>::iterator> place_;  // In all_.waiting.
   Phase phase_ = Phase::idle;

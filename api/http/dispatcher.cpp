@@ -5,14 +5,18 @@
 namespace netgist {
 
 void Dispatcher::start(const HttpOptions& options, HttpRoutes routes, bool on_loopback) {
-  constexpr size_t light_threads = 2;  // A health check passes while the metrics are gathered.
-  constexpr int query_niceness = 10;
+  constexpr size_t light_threads = 2;      // A health check passes while the metrics are gathered.
+  constexpr size_t least_light_queue = 6;  // As many as a browser asks for at once.
+  // A connection that waits for its answer is never closed to make room, so the two queues must
+  // leave some for those who come next.
+  const size_t light_queue = std::max(options.max_connections / 4, least_light_queue);
+  const size_t query_queue = std::min(options.query_queue, options.max_connections / 2);
   const std::lock_guard lock(mutex_);
   routes_ = std::move(routes);
   on_loopback_ = on_loopback;
-  light_ = std::make_unique<FairPool>("http-light", light_threads, options.max_connections, 0);
-  heavy_ = std::make_unique<FairPool>("http-query", options.query_threads, options.query_queue,
-                                      query_niceness);
+  light_ = std::make_unique<FairPool>("http-light", light_threads, light_queue, light_niceness);
+  heavy_ =
+      std::make_unique<FairPool>("http-query", options.query_threads, query_queue, query_niceness);
 }
 
 void Dispatcher::stop() {
@@ -25,18 +29,18 @@ void Dispatcher::stop() {
 void Dispatcher::dispatch(const RequestHead& head, const Client& client) {
   if (auto response = refusal(head)) return client.reply(std::move(*response));
   const auto run = [this, request = head.request, reply = client.reply] { reply(answer(request)); };
-  const auto refuse = [this, reply = client.reply](FairPool::Refusal reason) {
+  const bool heavy = routes_.is_heavy(head.request);
+  const auto refuse = [this, heavy, reply = client.reply](FairPool::Refusal reason) {
     const bool full = reason == FairPool::Refusal::queue_full;
     count(full ? &HttpCounters::refused_queries : &HttpCounters::abandoned_queries);
+    const std::string setting = heavy ? "http.query_queue" : "http.max_connections";
     Response response =
-        problem(503, full ? "too many queries are waiting; try again, or raise http.query_queue"
+        problem(503, full ? "too many queries are waiting; try again, or raise " + setting
                           : "the client closed its side while the query waited");
     response.headers.emplace_back("Retry-After", "1");
     reply(std::move(response));
   };
-  // One host may hold a whole /64.
-  const Address line = client.address.is_v4() ? client.address : client.address.masked(64);
-  (routes_.is_heavy(head.request) ? heavy_ : light_)->submit({line, run, refuse, client.has_left});
+  (heavy ? heavy_ : light_)->submit({client.address, run, refuse, client.has_left});
 }
 
 void Dispatcher::set_access(Access access) {

@@ -10,6 +10,9 @@
 
 namespace netgist {
 
+// How far the server's threads stand below those that capture and count.
+inline constexpr int light_niceness = 5, query_niceness = 10;
+
 // Safe to use from any thread, once started.
 class Dispatcher {
  public:

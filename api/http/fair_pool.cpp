@@ -8,13 +8,17 @@
 
 namespace netgist {
 
+void become_background_thread(const std::string& name, int niceness) {
+  pthread_setname_np(pthread_self(), name.c_str());
+  // On Linux each thread has a priority of its own.
+  setpriority(PRIO_PROCESS, gettid(), getpriority(PRIO_PROCESS, gettid()) + niceness);
+}
+
 FairPool::FairPool(const std::string& name, size_t threads, size_t queue_limit, int niceness)
     : queue_limit_(queue_limit), idle_threads_(threads) {
   for (size_t index = 0; index < threads; ++index) {
     threads_.emplace_back([this, name, niceness] {
-      pthread_setname_np(pthread_self(), name.c_str());
-      // On Linux each thread has a priority of its own.
-      setpriority(PRIO_PROCESS, gettid(), getpriority(PRIO_PROCESS, gettid()) + niceness);
+      become_background_thread(name, niceness);
       work();
     });
   }

@@ -14,6 +14,9 @@
 
 namespace netgist {
 
+// Names the calling thread, and lowers its priority by `niceness`.
+void become_background_thread(const std::string& name, int niceness);
+
 // Safe to use from any thread.
 class FairPool {
  public:

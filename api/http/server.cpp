@@ -4,7 +4,6 @@
 
 #include <boost/asio/ip/v6_only.hpp>
 #include <fcntl.h>
-#include <pthread.h>
 #include <sys/resource.h>
 
 #include "api/http/connection.hpp"
@@ -75,7 +74,7 @@ class HttpServer::Listener {
                      loop_->acceptor.local_endpoint().address().is_loopback());
     accept();
     thread_ = std::thread([this] {
-      pthread_setname_np(pthread_self(), "http");
+      become_background_thread("http", light_niceness);
       loop_->context.run();
     });
   }

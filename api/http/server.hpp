@@ -1,7 +1,7 @@
 // The HTTP server: GET and HEAD, with keep-alive.
 //
 // One thread moves all bytes and never waits for a client. Handlers run on two pools, so that
-// light requests never wait behind heavy ones, and heavy ones yield the processor to capture.
+// light requests never wait behind heavy ones, and all yield the processor to capture.
 #pragma once
 
 #include <array>
@@ -22,7 +22,7 @@ struct HttpOptions {
   Duration request_timeout = 10s;
   Duration idle_timeout = 2min;
   size_t query_threads = 2;
-  size_t query_queue = 64;
+  size_t query_queue = 64;             // Lowered to half the connections.
   size_t max_unsent_bytes = 64 << 20;  // Past this, the clients that stopped reading are closed.
 };
 

@@ -11,7 +11,7 @@
 
 #include "core/base/error.hpp"
 #include "core/base/text.hpp"
-#include "tests/api/http/client.hpp"
+#include "tests/support/raw_client.hpp"
 
 namespace netgist {
 namespace {
@@ -261,6 +261,24 @@ TEST_F(HttpServerTest, AThousandIdleAndTricklingConnectionsKeepNobodyOut) {
   EXPECT_EQ(std::next(clients.begin())->reply().status, 0) << "the oldest goes first";
   release();
   EXPECT_EQ(busy.reply().status, 200) << "one that waits for its answer stays";
+}
+
+TEST_F(HttpServerTest, ACrowdOfConnectionsClosesNoneOfAnotherAddress) {
+  options.max_connections = 16;
+  start();
+  RawClient scraper(port, 2);
+  EXPECT_EQ(scraper.get("/metrics").status, 200);
+  for (int count = 0; count < 50; ++count)
+    EXPECT_EQ(clients.emplace_back(port).get("/").status, 200);
+  EXPECT_EQ(scraper.get("/metrics").status, 200);
+}
+
+TEST_F(HttpServerTest, WaitingQueriesNeverTakeAllConnections) {
+  options.max_connections = 16;
+  start();
+  for (int count = 0; count < 9; ++count) queue("/heavy");
+  EXPECT_EQ(RawClient(port).get("/heavy").status, 503);
+  EXPECT_EQ(RawClient(port).get("/metrics").status, 200);
 }
 
 TEST_F(HttpServerTest, TricklingGainsNoTime) {

@@ -24,9 +24,10 @@ struct RawReply {
 class RawClient {
  public:
   // Connects over loopback, from 127.0.0.`from`.
-  explicit RawClient(uint16_t port, uint8_t from = 1) : socket_(::socket(AF_INET, SOCK_STREAM, 0)) {
-    const timeval patience{60, 0};
-    setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
+  explicit RawClient(uint16_t port, uint8_t from = 1)
+      : socket_(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
+    const timeval longest_wait{120, 0};
+    setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &longest_wait, sizeof longest_wait);
     const sockaddr_in here{AF_INET, 0, {htonl(0x7f000000 | from)}};
     const sockaddr_in there{AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
     if (bind(socket_, reinterpret_cast<const sockaddr*>(&here), sizeof here) != 0 ||
