@@ -4,16 +4,6 @@
 
 namespace netgist {
 
-Series HistoryDataset::series(const SeriesRequest& request) {
-  Series series = history_.series(request);
-  // For what the answer says of sampling and drops. The volume stays the sum of the points.
-  const Volume volume = series.coverage.totals.volume;
-  series.coverage.totals =
-      history_.select({request.scope.nodes, series.coverage.period}, {}).coverage.totals;
-  series.coverage.totals.volume = volume;
-  return series;
-}
-
 SelectedAnomalies HistoryDataset::anomalies(const Scope& scope) {
   return {select(scope, {}).coverage, history_.anomalies(scope)};
 }

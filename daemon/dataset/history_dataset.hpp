@@ -16,7 +16,7 @@ class HistoryDataset : public Dataset {
   Selected select(const Scope& scope, Parts parts) override {
     return history_.select(scope, parts);
   }
-  Series series(const SeriesRequest& request) override;
+  Series series(const SeriesRequest& request) override { return history_.series(request); }
   SelectedAnomalies anomalies(const Scope& scope) override;
   LastRecords last_records(const std::vector<std::string>& nodes, KeyKind kind,
                            const WindowShape& window) override;

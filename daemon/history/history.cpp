@@ -169,7 +169,9 @@ std::vector<NodeActivity> History::activity() const {
     }
     if (newest == nullptr) continue;
     const Pieces pieces = track.within(newest->level, newest->cell());
-    activity.push_back({name.node, newest->cell(), combined_figures(pieces).scalars});
+    Period span;
+    for (const Piece* piece : pieces) span = hull(span, piece->span);
+    activity.push_back({name.node, span, combined_figures(pieces).scalars});
   }
   return activity;
 }

@@ -45,7 +45,7 @@ struct HistoryStatus {
   uint64_t evicted_buckets = 0;  // Given up before their time, to keep within a size.
 };
 
-// A node's newest bucket of traffic: a second or a minute.
+// A node's newest bucket of traffic: a second, or the part of a minute that has any.
 struct NodeActivity {
   std::string node;
   Period period;

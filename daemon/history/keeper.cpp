@@ -13,15 +13,6 @@ constexpr Duration short_turn = 100ms, long_turn = 3s;
 // A live minute is over before this, so it only acts on a file that is slow to come.
 constexpr Duration longest_unstored = 61s;
 
-// Writes are gathered.
-constexpr Duration commit_interval = 2s, report_commit_interval = 200ms;
-constexpr Duration slow_commit_interval = 5s;  // For notes alone, and after a failure.
-constexpr uint64_t most_unstored_bytes = 16 << 20;
-
-constexpr Duration pacing_interval = 500ms, moments = 10s;
-
-constexpr Duration clock_tolerance = 5min;
-
 }  // namespace
 
 Keeper::Keeper(Archive& archive, Inbox& inbox, Outbox& outbox)
@@ -30,8 +21,8 @@ Keeper::Keeper(Archive& archive, Inbox& inbox, Outbox& outbox)
       inbox_(inbox),
       outbox_(outbox),
       merger_(archive.seeds, archive.store ? &*archive.store : nullptr),
-      earlier_presence_(holdings_.presence),
-      store_used_(archive.store ? archive.store->size().used : 0) {}
+      committer_(archive, outbox),
+      attendance_(archive) {}
 
 void Keeper::run() {
   const auto guarded = [](const Inbox::Job& job) {
@@ -53,13 +44,13 @@ void Keeper::declare(const std::string& node) {
   const std::lock_guard lock(holdings_.mutex);
   holdings_.active.insert(node);
   holdings_.declare({Role::local, node});
-  presence_recorded_at_.reset();
+  attendance_.note_new_node();
 }
 
 void Keeper::add(Entry entry) {
   declare(entry.track.node);
   if (!entry.parcel) return;
-  added_ = hull(added_, entry.piece.span);
+  attendance_.note_added(entry.piece.span);
   if (entry.piece.level == Level::second && !oldest_second_at_) oldest_second_at_ = Clock::now();
   const std::lock_guard lock(holdings_.mutex);
   hold(std::move(entry), true);
@@ -67,24 +58,17 @@ void Keeper::add(Entry entry) {
 
 void Keeper::receive(const Report& report) {
   const TrackName name{Role::remote, report.node};
-  Presence presence;
-  if (const auto known = holdings_.presence.find(name); known != holdings_.presence.end()) {
-    // A node whose clock was ahead takes that back.
-    presence =
-        known->second.within({earliest_time, std::max(report.presence.extent().to, report.made)});
-  }
-  presence.add(report.presence);
   {
     const std::lock_guard lock(holdings_.mutex);
     holdings_.declare(name);
     if (report.piece) hold({name, *report.piece, report.parcel}, true);
   }
-  archive_.save_presence(name, presence);
+  attendance_.note_report(report);
   for (const Anomaly& anomaly : report.anomalies) archive_.anomalies.put(anomaly);
 }
 
 void Keeper::advance(Time now) {
-  live_ = std::chrono::abs(now - std::chrono::system_clock::now()) < clock_tolerance;
+  attendance_.note_time(now);
   const std::lock_guard lock(holdings_.mutex);
   holdings_.run = {holdings_.now ? std::min(holdings_.run.from, now) : now, now};
   holdings_.now = now;
@@ -109,44 +93,27 @@ bool Keeper::store_everything() {
     while (const auto chore = roll_into_minutes(track)) perform(name, *chore);
   }
   oldest_second_at_.reset();
-  record_presence(true);
+  attendance_.record(true);
   keep_within_sizes();
   if (archive_.options.publish) {
     outbox_.hurry();
     outbox_.dispatch();
   }
-  if (!commit()) return false;
+  if (!committer_.commit()) return false;
   keep_within_sizes();  // Only now is it known how much room that took.
-  return !holdings_.changed() || commit();
+  return !holdings_.changed() || committer_.commit();
 }
 
 // True if there is more to do at once.
 bool Keeper::tend() {
-  note_pace();
   const bool busy = do_chores();
   if (oldest_second_at_ && Clock::now() - *oldest_second_at_ > longest_unstored) store_everything();
-  record_presence(false);
+  attendance_.record(false);
+  attendance_.end_anomalies_of_silent_nodes();
   keep_within_sizes();
   if (archive_.options.publish) outbox_.dispatch();
-  if (commit_due()) commit(finest_lasting_);
+  committer_.tend();
   return busy;
-}
-
-// In a fast replay the finer buckets expire within moments, and are not worth storing.
-void Keeper::note_pace() {
-  const Duration waited = Clock::now() - paced_at_;
-  if (waited < pacing_interval || !holdings_.now) return;
-  const double pace =
-      to_seconds(*holdings_.now - paced_time_.value_or(*holdings_.now)) / to_seconds(waited);
-  const auto fleeting = [&](Duration kept) {
-    return to_seconds(kept) < pace * to_seconds(moments);
-  };
-  const HistorySettings& settings = archive_.options.settings;
-  finest_lasting_ = !fleeting(settings.keep_minutes)      ? Level::minute
-                    : fleeting(settings.keep_ten_minutes) ? Level::hour
-                                                          : Level::ten_minutes;
-  paced_at_ = Clock::now();
-  paced_time_ = holdings_.now;
 }
 
 bool Keeper::do_chores() {
@@ -167,7 +134,7 @@ bool Keeper::do_chores() {
       for (const Chore& chore : chores) {
         perform(name, chore);
         const Duration turn = inbox_.pressing() ? short_turn : long_turn;
-        if (Clock::now() - began > turn || much_unstored()) return true;
+        if (Clock::now() - began > turn || committer_.pressing()) return true;
       }
     }
   }
@@ -189,7 +156,7 @@ void Keeper::perform(const TrackName& name, const Chore& chore) {
   if (chore.kind != Chore::Kind::drop) {
     product = {name, product_of(chore)};
     const Level level = product->piece.level;
-    const bool fleeting = level > Level::minute && level < finest_lasting_;
+    const bool fleeting = level > Level::minute && level < committer_.finest_lasting();
     merger_.merge_into(*product, holdings_.entries(name, chore.pieces),
                        archive_.shape_for(product->piece),
                        fleeting ? Compress::no : Compress::if_large);
@@ -221,12 +188,11 @@ void Keeper::keep_within_sizes() {
   const Shortage of_memory = archive_.store ? Shortage::memory_by_store : Shortage::memory;
   while (holdings_.memory_bytes() > settings.memory) {
     const bool can_store = holdings_.unstored_bytes() > 0 && archive_.health.problem.empty();
-    if (!(can_store && commit()) && !shed(of_memory, settings.memory)) break;
+    if (!(can_store && committer_.commit()) && !shed(of_memory, settings.memory)) break;
   }
   // The rest is for free pages and the write-ahead log.
   const uint64_t budget = settings.max_size / 8 * 7;
-  while (archive_.store &&
-         store_used_ + holdings_.unstored_bytes() > budget + holdings_.freed_bytes()) {
+  while (archive_.store && committer_.expected_size() > budget) {
     if (!shed(Shortage::store, budget)) break;
   }
 }
@@ -249,74 +215,6 @@ bool Keeper::shed(Shortage shortage, uint64_t budget) {
   const std::lock_guard lock(holdings_.mutex);
   if (dropped)
     archive_.health.evicted_buckets += std::max<size_t>(sacrifice->chore.pieces.size(), 1);
-  return true;
-}
-
-// A gap between two files is no news, so locally only a live daemon's presence is kept.
-void Keeper::record_presence(bool exactly) {
-  if (!holdings_.now && added_.empty()) return;
-  Period run = hull(holdings_.run, added_);
-  if (live_) run = {std::min(run.from, *holdings_.now), *holdings_.now};
-  const Time minute = round_down(live_ || !holdings_.now ? run.to : *holdings_.now, 1min);
-  if (std::exchange(presence_recorded_at_, minute) == minute && !exactly) return;
-  if (!exactly) run.to = minute;
-
-  for (const std::string& node : holdings_.active) {
-    for (const Role role : {Role::local, Role::outbox}) {
-      if (role == Role::local ? !live_ : !archive_.options.publish) continue;
-      const auto earlier = earlier_presence_.find({role, node});
-      Presence presence = earlier == earlier_presence_.end() ? Presence{} : earlier->second;
-      presence.add(run);
-      archive_.save_presence({role, node}, presence);
-    }
-  }
-}
-
-bool Keeper::much_unstored() const {
-  return archive_.health.problem.empty() &&
-         holdings_.unstored_bytes() >= left_unstored_ + most_unstored_bytes;
-}
-
-bool Keeper::commit_due() const {
-  const Duration waited = Clock::now() - committed_at_;
-  if (much_unstored()) return true;
-  if (archive_.health.problem.empty()) {
-    if (outbox_.awaits_storing()) return waited >= report_commit_interval;
-    if (holdings_.changed()) return waited >= commit_interval;
-  }
-  return waited >= slow_commit_interval && (holdings_.changed() || archive_.notes.changed());
-}
-
-bool Keeper::commit(Level finest_detail) {
-  StoreChanges changes = holdings_.changes(finest_detail);
-  changes.notes = archive_.notes.take_changes();
-  HistoryStatus& health = archive_.health;
-  StoreSize size;
-  try {
-    if (archive_.store) {
-      archive_.store->commit(changes);
-      size = archive_.store->size();
-    }
-  } catch (const Failure& error) {
-    committed_at_ = Clock::now();
-    archive_.notes.give_back(changes.notes);
-    if (health.problem != error.what()) {
-      log_error("{}; history is kept in memory until it can be written", error.what());
-    }
-    const std::lock_guard lock(holdings_.mutex);
-    health.problem = error.what();
-    ++health.write_failures;
-    return false;
-  }
-  committed_at_ = Clock::now();
-  store_used_ = size.used;
-  if (!health.problem.empty()) log_info("history is written again, and has caught up");
-  outbox_.note_stored();
-  const std::lock_guard lock(holdings_.mutex);
-  holdings_.note_stored(changes);
-  left_unstored_ = holdings_.unstored_bytes();
-  health.problem.clear();
-  health.bytes = size.file;
   return true;
 }
 

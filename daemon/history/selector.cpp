@@ -112,19 +112,28 @@ Selected select_from(Archive& archive, const Scope& scope, Parts parts) {
 Series series_from(Archive& archive, const SeriesRequest& request) {
   Snapshot snapshot(archive);
   Series series;
+  Volume volume;
+  std::vector<Entry> whole;
   std::vector<std::vector<Entry>> entries;  // Of each point, if a key is followed.
   {
     const std::lock_guard lock(archive.holdings.mutex);
     const View view(archive.holdings, request.scope);
     series = {view.coverage(), choose_step(request, view)};
+    snapshot.keep(whole = view.entries(series.coverage.period));
     for (const Cover& step : cover_in_steps(view.tracks(), series.coverage.period, series.step)) {
       series.points.push_back(point_of(step));
-      series.coverage.totals.volume += series.points.back().volume;
+      volume += series.points.back().volume;
       if (request.key) snapshot.keep(entries.emplace_back(view.entries(step.period)));
     }
   }
 
   Merger merger = snapshot.merger();
+  // For what the answer says of sampling and drops. The volume stays the sum of the points.
+  for (const Entry& entry : whole) {
+    if (const auto summary = merger.open(entry, {})) series.coverage.totals += summary->totals;
+  }
+  series.coverage.totals.volume = volume;
+  archive.report(merger.take_damage());  // No warning: the points do not rest on those summaries.
   for (size_t i = 0; i < entries.size(); ++i) {
     for (const Entry& entry : entries[i]) {
       const auto summary = merger.open(entry, Parts::key(request.kind));

@@ -97,10 +97,12 @@ void Database::roll_back() {
   sqlite3_exec(handle_.get(), "ROLLBACK", nullptr, nullptr, nullptr);
 }
 
-void Database::try_checkpoint() {
+bool Database::try_checkpoint() {
   sqlite3_busy_timeout(handle_.get(), 0);
-  sqlite3_wal_checkpoint_v2(handle_.get(), nullptr, SQLITE_CHECKPOINT_TRUNCATE, nullptr, nullptr);
+  const int code = sqlite3_wal_checkpoint_v2(handle_.get(), nullptr, SQLITE_CHECKPOINT_TRUNCATE,
+                                             nullptr, nullptr);
   sqlite3_busy_timeout(handle_.get(), busy_timeout_ms);
+  return code != SQLITE_BUSY;
 }
 
 }  // namespace netgist::sqlite

@@ -57,8 +57,8 @@ class Database {
 
   void roll_back();  // If a transaction is open.
 
-  // Moves the write-ahead log into the database and empties it, unless a reader needs it.
-  void try_checkpoint();
+  // Moves the write-ahead log into the database and empties it. False if a reader needs it.
+  bool try_checkpoint();
 
  private:
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_;

@@ -144,6 +144,7 @@ Store Store::open_to_read(const std::string& directory) {
   }
   return naming_file("open", path, [&] {
     Store store(path, read_access(path));
+    store.database_.run("PRAGMA cache_size = -256");  // KiB. A query reads each page once.
     store.database_.run("BEGIN");
     if (!check_format(store.database_)) throw Failure("it holds no history yet");
     return store;
@@ -201,7 +202,7 @@ void Store::commit(const StoreChanges& changes) {
       write(changes, false);  // Damaged pages cannot be freed. That must not stop all storing.
     }
   });
-  database_.try_checkpoint();
+  checkpoint();
   release_free_pages();
 }
 
@@ -240,6 +241,18 @@ void Store::write(const Entry& entry) {
   }
 }
 
+void Store::try_emptying_log() {
+  if (log_size_ > 0) checkpoint();
+}
+
+void Store::checkpoint() {
+  log_size_ = 0;
+  if (database_.try_checkpoint()) return;
+  std::error_code error;
+  const uintmax_t size = std::filesystem::file_size(path_ + "-wal", error);
+  if (!error) log_size_ = size;
+}
+
 // In steps, so that it needs little room in the log.
 void Store::release_free_pages() {
   try {
@@ -248,7 +261,7 @@ void Store::release_free_pages() {
       if (now.file - now.used <= now.file / 12 || now.file >= before) return;
       before = now.file;
       database_.run("PRAGMA incremental_vacuum(1024)");
-      database_.try_checkpoint();
+      checkpoint();
     }
   } catch (const Failure& error) {
     log_at(LogLevel::debug, "cannot shrink {}: {}", path_, error.what());

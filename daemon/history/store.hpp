@@ -50,17 +50,24 @@ class Store {
 
   StoreSize size();
 
+  // A commit empties the write-ahead log unless a reader needs it. These two are for that case:
+  // the bytes that are left in it, and another attempt.
+  uint64_t log_size() const { return log_size_; }
+  void try_emptying_log();
+
  private:
   Store(const std::string& path, sqlite::Access access);
 
   void create_tables();
   void write(const StoreChanges& changes, bool free_sections);
   void write(const Entry& entry);
+  void checkpoint();
   void release_free_pages();
 
   Descriptor lock_;  // Outlives the connection.
   std::string path_;
   sqlite::Database database_;
+  uint64_t log_size_ = 0;
 };
 
 }  // namespace netgist

@@ -185,6 +185,28 @@ TEST_F(Fleet, AnomaliesFollowTheirChanges) {
   EXPECT_EQ(hub->anomalies({}), std::vector{anomaly});
 }
 
+TEST_F(Fleet, TheAnomalyOfANodeThatFellSilentEndsWithItsLastReport) {
+  Member node;
+  node.run({noon, noon + 2min}, 1min, 10);
+  node->put_anomaly(anomaly_at(noon));
+  publish(node);
+  follow();
+  const auto end_as_of = [&](Time now) {
+    hub->advance(now);
+    hub->flush();
+    hub->flush();  // The upkeep comes between two jobs.
+    return hub->anomalies({}).at(0).end;
+  };
+  EXPECT_EQ(end_as_of(noon + 3min), std::nullopt);
+  EXPECT_EQ(end_as_of(noon + 12min), std::nullopt);
+  EXPECT_EQ(end_as_of(noon + 13min), noon + 2min);
+
+  node->put_anomaly(anomaly_at(noon));
+  publish(node);
+  follow();
+  EXPECT_EQ(end_as_of(noon + 14min), std::nullopt) << "the node is back, and knows better";
+}
+
 TEST_F(Fleet, AnotherSeedALaterVersionAndRubbishAreRefusedAndReported) {
   Member stranger, node;
   stranger.options.seed = Seed::from_text("another");

@@ -127,6 +127,13 @@ TEST(History, AFullMemoryGivesUpDetailBeforeTraffic) {
   EXPECT_EQ(rig.expect_exact(recent).period, recent);
 }
 
+TEST(History, ANodesActivityEndsWithItsTrafficAlsoAfterARestart) {
+  Rig rig;
+  rig.open();
+  rig.run({noon, noon + 4s}, 1s, 5);
+  EXPECT_EQ(rig.open().activity().at(0).period, (Period{noon, noon + 4s}));
+}
+
 TEST(History, AnomaliesAreReplacedByIdAndListedNewestFirst) {
   Rig rig;
   rig.open();

@@ -1,10 +1,11 @@
+#include "daemon/history/store.hpp"
+
 #include <csignal>
 #include <filesystem>
 
 #include <sys/resource.h>
 
 #include "daemon/history/inbox.hpp"
-#include "daemon/history/sqlite.hpp"
 #include "tests/daemon/history/rig.hpp"
 #include "tests/support/exact_counts.hpp"
 #include "tests/support/process.hpp"
@@ -68,6 +69,21 @@ TEST(Store, AMinuteIsStoredOnceItIsOverAndCanBeReadBesideTheWriter) {
     return History(reading).select({}, Parts::all()).coverage.totals.volume.packets == 60 * 5UL;
   }));
   EXPECT_TRUE(mentions({error_of([&] { History second(rig.options); })}, "another netgist"));
+}
+
+TEST(Store, ItsLogIsEmptiedThoughItIsNeverWithoutAReader) {
+  Rig rig;
+  rig.open();
+  std::optional<Store> reader = Store::open_to_read(rig.options.settings.data_dir);
+  rig.add({noon, noon + 1min}, 1000);
+  ASSERT_TRUE(rig->store());
+  const auto log_size = [&] { return std::filesystem::file_size(rig.store_path() + "-wal"); };
+  ASSERT_GT(log_size(), 0U);
+  EXPECT_TRUE(eventually([&] {
+    Store next = Store::open_to_read(rig.options.settings.data_dir);
+    reader.emplace(std::move(next));
+    return log_size() == 0;
+  }));
 }
 
 TEST(Store, ReadingChangesNothing) {

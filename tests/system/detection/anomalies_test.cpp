@@ -7,15 +7,12 @@
 #include "tests/support/daemon.hpp"
 #include "tests/support/udp_sender.hpp"
 #include "tests/support/wire.hpp"
+#include "tests/system/queries/json_path.hpp"
 
 namespace netgist::test {
 namespace {
 
 using nlohmann::json;
-
-std::string anomaly_field(const json& anomaly, const char* field) {
-  return anomaly.at(field).get<std::string>();
-}
 
 TEST(Anomalies, EachCaptureOfTheCorpusIsJudgedAsItsLabelSays) {
   SKIP_WITHOUT_CORPUS();
@@ -25,8 +22,8 @@ TEST(Anomalies, EachCaptureOfTheCorpusIsJudgedAsItsLabelSays) {
     const json answer = netgist_json({"anomalies", corpus_path(row.at("file"))});
     std::string found;
     for (const json& anomaly : answer.at("anomalies")) {
-      const std::string kind = anomaly_field(anomaly, "kind");
-      found += kind == "flood" ? "flood on " + anomaly_field(anomaly, "target") : kind;
+      const std::string kind = text_at(anomaly, "/kind");
+      found += kind == "flood" ? "flood on " + text_at(anomaly, "/target") : kind;
     }
     EXPECT_EQ(found, label == "flood"  ? "flood on " + row.at("top_dst")
                      : label == "scan" ? label
@@ -59,8 +56,7 @@ TEST(Anomalies, ABaselineSurvivesARestart) {
 // Sends a datagram of NetFlow v5 that stands for 30,000 SYNs, and returns the active anomalies.
 json export_a_flood(const Daemon& daemon, Random& random) {
   const json status = daemon.query("status");
-  const UdpSender exporter(
-      parse_endpoint(anomaly_field(status.at("sources").at(0), "name")).value().port);
+  const UdpSender exporter(parse_endpoint(text_at(status, "/sources/0/name")).value().port);
   const Time now = std::chrono::system_clock::now();
   std::vector<Record> flows(30, {.time = now,
                                  .dst = ip("198.51.100.2"),
@@ -87,10 +83,10 @@ TEST(Anomalies, AFloodInSampledFlowsIsFoundAndStaysOneAcrossARestart) {
       return !active.empty() && daemon.metric("netgist_packets_total") > 300'000;
     }));
     ASSERT_EQ(active.size(), 1U);
-    EXPECT_EQ(anomaly_field(active[0], "vector"), "tcp-syn");
+    EXPECT_EQ(text_at(active[0], "/vector"), "tcp-syn");
     EXPECT_TRUE(active[0].at("sources").at("spoofed").get<bool>());
     EXPECT_EQ(daemon.metric("netgist_anomalies_active", "flood"), 1);
-    ids.push_back(anomaly_field(active[0], "id"));
+    ids.push_back(text_at(active[0], "/id"));
     EXPECT_EQ(daemon.stop(), 0);
   }
   EXPECT_EQ(ids[0], ids[1]);

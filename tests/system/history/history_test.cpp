@@ -1,4 +1,5 @@
 #include <filesystem>
+#include <thread>
 
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
@@ -20,6 +21,15 @@ class StoredHistory : public testing::Test {
     return in_store + Argv{"-r", scratch.path("traffic.pcap")};
   }
   nlohmann::json ask(const Argv& query) const { return netgist_json(query + in_store); }
+
+  // Runs a script in a mount namespace of its own, where "$0" is a file system of 8 MiB.
+  Argv on_small_disk(const std::string& script) const {
+    std::filesystem::create_directory(scratch.path("small"));
+    const std::string mount = R"(mount -t tmpfs -o size=8m tmpfs "$0" || exit; )";
+    return {"unshare",      "--map-root-user",    "--mount", "sh", "-c",
+            mount + script, scratch.path("small")};
+  }
+  bool can_mount() const { return run(on_small_disk("true")).status == 0; }
 
   static void expect_exact_totals(const nlohmann::json& answer,
                                   const std::vector<Record>& records) {
@@ -80,32 +90,56 @@ TEST_F(StoredHistory, GapsOfYearsEraseNothing) {
   EXPECT_EQ(ask({"totals"})["total"]["packets"], records.size());
 }
 
-TEST_F(StoredHistory, AKillInMidReplayLeavesAStoreThatIsExactForWhatItHolds) {
+TEST_F(StoredHistory, AKillAtAnyMomentLeavesAStoreThatIsExactForWhatItHolds) {
   const auto records = generate_traffic({.packets = 30'000, .duration = 3 * 24h});
-  Daemon daemon(replay(records));
-  ASSERT_TRUE(eventually([&] { return ask({"totals"})["total"]["packets"] > 0; }));
-  daemon.process().stop(SIGKILL);
-  const auto left = ask({"totals"});
-  expect_exact_totals(left, records);
-  EXPECT_EQ(Daemon(in_store).query("totals?window=all")["total"], left["total"]);
+  const Argv serve = Argv{netgist_path(), "serve", "--listen", "127.0.0.1:0"} + replay(records);
+  const auto size_of = [&](const char* name) {
+    std::error_code absent;
+    const auto size = std::filesystem::file_size(scratch.path("data/") + name, absent);
+    return absent ? -1 : static_cast<int64_t>(size);
+  };
+  const std::vector<std::function<bool()>> moments{
+      [&] { return size_of("history.db") >= 0; },
+      [&] { return size_of("history.db") > 0; },
+      [&] { return size_of("history.db-wal") > 0; },
+      [&] { return size_of("history.db-wal") > 200'000; },  // Within a commit,
+      [&] { return size_of("history.db") > 200'000; },      // and within a checkpoint.
+  };
+  for (const auto& has_come : moments) {
+    std::filesystem::remove_all(scratch.path("data"));
+    Process daemon(serve);
+    // They are short, and one that is missed becomes the end of the replay.
+    while (!has_come() && daemon.running() && daemon.err().find("finished") == std::string::npos) {
+      std::this_thread::sleep_for(50us);
+    }
+    ASSERT_EQ(daemon.stop(SIGKILL), 128 + SIGKILL) << daemon.err();
+    const auto left = Daemon(in_store).query("totals?window=all");
+    expect_exact_totals(left, records);
+    EXPECT_EQ(left["warnings"].size(), 0U) << left;
+  }
+}
+
+TEST_F(StoredHistory, OnAWhollyFullDiskItDoesNotStartSaysWhyAndHarmsNothing) {
+  if (!can_mount()) GTEST_SKIP() << "cannot mount a tmpfs";
+  Daemon first(replay(generate_traffic({.packets = 100})));
+  first.wait_until_finished();
+  ASSERT_EQ(first.stop(), 0);
+  const std::string script = R"(cp "$2"/* "$0" && cat /dev/zero >"$0/ballast"
+      timeout 60 "$1" serve --listen 127.0.0.1:0 --data-dir "$0"; echo "status $?"
+      rm "$0/ballast" && "$1" totals --data-dir "$0")";
+  const Finished done = run(on_small_disk(script) + Argv{netgist_path(), scratch.path("data")});
+  EXPECT_THAT(done.err, HasSubstr("history.db: disk I/O error: no space left on device"));
+  EXPECT_THAT(done.out, HasSubstr("status 1"));
+  EXPECT_THAT(done.out, HasSubstr("100 packets"));
 }
 
 TEST_F(StoredHistory, WithTheDiskFullItCountsOnSaysSoAndCatchesUp) {
-  // A small file system in a mount namespace of the daemon's own.
-  const std::string data = scratch.path("data");
-  std::filesystem::create_directory(data);
-  const Argv on_small_disk{
-      "unshare",
-      "--map-root-user",
-      "--mount",
-      "sh",
-      "-c",
-      R"(mount -t tmpfs -o size=8m tmpfs "$0" && head -c 7800k /dev/zero >"$0/ballast" && exec "$@")",
-      data};
-  if (run(on_small_disk + Argv{"true"}).status != 0) GTEST_SKIP() << "cannot mount a tmpfs";
-
+  if (!can_mount()) GTEST_SKIP() << "cannot mount a tmpfs";
+  const std::string data = scratch.path("small");
   const auto records = generate_traffic({.packets = 20'000, .duration = 10min});
-  Daemon daemon(replay(records), on_small_disk);
+  write_pcap(scratch.path("traffic.pcap"), records);
+  Daemon daemon({"--data-dir", data, "-r", scratch.path("traffic.pcap")},
+                on_small_disk(R"(head -c 7800k /dev/zero >"$0/ballast" && exec "$@")"));
   daemon.wait_until_finished();
   EXPECT_EQ(daemon.query("totals?window=all")["total"]["packets"], records.size());
   EXPECT_THAT(daemon.query("status")["history"].value("problem", ""), HasSubstr("disk is full"));

@@ -1,0 +1,47 @@
+// Writes what has changed to the store, and decides when. For the history's thread.
+#pragma once
+
+#include "daemon/history/outbox.hpp"
+
+namespace netgist {
+
+class Committer {
+ public:
+  Committer(Archive& archive, Outbox& outbox);
+
+  // Commits if enough has gathered, or has waited long enough. To be called often.
+  void tend();
+
+  // False if it failed: the archive's health then says why, and the changes stay for the next.
+  bool commit(Level finest_detail = finest_stored);
+
+  // Whether so much has gathered that other work should wait for tend().
+  bool pressing() const;
+
+  // In a fast replay the finer buckets expire within moments, and are not worth storing.
+  Level finest_lasting() const { return finest_lasting_; }
+
+  // The bytes that the store will use after the next commit.
+  uint64_t expected_size() const;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void note_pace();
+  bool due() const;
+  void note_failure(const std::string& problem);
+
+  Archive& archive_;
+  Holdings& holdings_;
+  Outbox& outbox_;
+
+  Clock::time_point committed_at_;
+  uint64_t store_used_ = 0;
+  uint64_t left_unstored_ = 0;  // By the last commit.
+
+  Clock::time_point paced_at_;
+  std::optional<Time> paced_time_;
+  Level finest_lasting_ = finest_stored;
+};
+
+}  // namespace netgist
