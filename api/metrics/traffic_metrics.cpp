@@ -1,5 +1,7 @@
 #include "api/metrics/traffic_metrics.hpp"
 
+#include <algorithm>
+
 #include "core/query/ranking.hpp"
 
 namespace netgist {
@@ -46,21 +48,21 @@ void add_scalars(Exposition& metrics, const std::string& node, const Scalars& sc
   }
 }
 
-void add_heavy_hitters(Exposition& metrics, const std::string& node, const Selected& recent) {
-  if (recent.coverage.period.empty()) return;
+void add_heavy_hitters(Exposition& metrics, const std::string& node, KeyKind kind,
+                       const Selected& recent) {
+  if (recent.coverage.period.empty() || std::ranges::count(heavy_hitter_metric_keys, kind) == 0)
+    return;
   const double seconds = to_seconds(recent.coverage.period.length());
-  for (const KeyKind kind : heavy_hitter_metric_keys) {
-    for (const Measure by : {Measure::packets, Measure::bytes}) {
-      const std::string unit = by == Measure::packets ? "packets" : "bytes";
-      const HeavyHitterQuestion question{kind, by, heavy_hitter_metric_share,
-                                         heavy_hitter_metric_limit};
-      for (const RankedKey& item : heavy_hitters(recent.summary, question).items) {
-        if (item.value.estimate == 0) continue;
-        metrics.add("heavy_hitter_" + unit + "_per_second",
-                    "Recent rate of a heavy key, in " + unit + ".",
-                    {{"node", node}, {"key", name_of(kind)}, {"value", format_key(kind, item.key)}},
-                    item.value.estimate / seconds);
-      }
+  for (const Measure by : {Measure::packets, Measure::bytes}) {
+    const std::string unit = by == Measure::packets ? "packets" : "bytes";
+    const HeavyHitterQuestion question{kind, by, heavy_hitter_metric_share,
+                                       heavy_hitter_metric_limit};
+    for (const RankedKey& item : heavy_hitters(recent.summary, question).items) {
+      if (item.value.estimate == 0) continue;
+      metrics.add("heavy_hitter_" + unit + "_per_second",
+                  "Recent rate of a heavy key, in " + unit + ".",
+                  {{"node", node}, {"key", name_of(kind)}, {"value", format_key(kind, item.key)}},
+                  item.value.estimate / seconds);
     }
   }
 }

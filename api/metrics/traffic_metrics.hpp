@@ -17,7 +17,9 @@ inline constexpr size_t exporter_metric_limit = 64;
 
 void add_totals(Exposition& metrics, const std::string& node, const Volume& counted);
 void add_scalars(Exposition& metrics, const std::string& node, const Scalars& scalars);
-void add_heavy_hitters(Exposition& metrics, const std::string& node, const Selected& recent);
+// Adds nothing for a kind that is not among heavy_hitter_metric_keys.
+void add_heavy_hitters(Exposition& metrics, const std::string& node, KeyKind kind,
+                       const Selected& recent);
 void add_source(Exposition& metrics, const std::string& node, const SourceStatus& source);
 
 }  // namespace netgist

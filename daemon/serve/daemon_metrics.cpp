@@ -124,12 +124,14 @@ Exposition DaemonMetrics::recent_traffic(Time now) const {
       add_scalars(metrics, newest.node, newest.scalars);
       continue;
     }
-    Parts keys;
-    for (const KeyKind kind : key_kinds) keys = keys | Parts::key(kind);
-    const Selected recent = history.select(
-        {{newest.node}, {std::max(end - settings.window, earliest_time), end}}, keys);
-    add_scalars(metrics, newest.node, scalars_of(recent.summary));
-    if (settings.heavy_hitters) add_heavy_hitters(metrics, newest.node, recent);
+    const Scope scope{{newest.node}, {std::max(end - settings.window, earliest_time), end}};
+    Scalars scalars;
+    for (const KeyKind kind : key_kinds) {  // One at a time, in a fraction of the memory.
+      const Selected recent = history.select(scope, Parts::key(kind));
+      scalars.keys[index_of(kind)] = scalars_of(recent.summary).of(kind);
+      if (settings.heavy_hitters) add_heavy_hitters(metrics, newest.node, kind, recent);
+    }
+    add_scalars(metrics, newest.node, scalars);
   }
   return metrics;
 }

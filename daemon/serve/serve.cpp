@@ -12,6 +12,7 @@
 #include "daemon/service/http_options.hpp"
 #include "daemon/service/log.hpp"
 #include "daemon/service/logging.hpp"
+#include "daemon/service/memory.hpp"
 #include "daemon/service/notify.hpp"
 
 namespace netgist {
@@ -74,6 +75,7 @@ void serve(const std::function<ServeOptions()>& load) {
   const Settings& settings = options.settings;
   set_up_logging(settings.log);
   use_permitted_capture_capability();
+  return_large_blocks_when_freed();
 
   // A wrong setting or a port in use is found before the store is touched.
   HttpServer server(http_options(settings.http));
@@ -97,6 +99,7 @@ void serve(const std::function<ServeOptions()>& load) {
     if (signal == SIGHUP) reload(load, daemon, server);
     if (watchdog_interval() && daemon.healthy()) notify_alive();
     daemon.tick();
+    return_free_pages();
   }
 
   notify_stopping();
