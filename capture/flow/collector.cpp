@@ -108,13 +108,14 @@ void Collector::expire(Exporter& exporter) {
 void Collector::tick(Time now) {
   now_ = now;
   flush_due_ = true;
+  const bool upkeep_due = std::chrono::abs(now - last_upkeep_) >= collector_upkeep_interval;
+  if (upkeep_due) exporters_.make_room(now);  // First, since a retry points at its exporter.
   for (auto& [address, exporter] : exporters_.all()) {
     const uint64_t revision = exporter.announcements.revision();
     if (std::exchange(exporter.tried_revision, revision) != revision) retry_all(exporter, false);
   }
-  if (std::chrono::abs(now - last_upkeep_) < collector_upkeep_interval) return;
+  if (!upkeep_due) return;
   last_upkeep_ = now;
-  exporters_.make_room(now);
   for (auto& entry : exporters_.all()) expire(entry.second);
   exporters_.save();
 }

@@ -218,5 +218,14 @@ TEST(Exporters, AreUnharmedByAnothersMutatedDatagrams) {
   }
 }
 
+TEST(AFullTable, KeepsASilentExporterUntilItsWaitingDataIsCounted) {
+  Collecting collecting({.max_exporters = 1});
+  collecting.send(ipfix(on_time, counts(3, 300))).send(ipfix(on_time, counts_template()));
+  const Reading& reading = collecting.after(2h);
+  EXPECT_EQ(reading.volume, (Volume{3, 300}));
+  EXPECT_EQ(reading.status.exporters.size(), 1U);
+  EXPECT_TRUE(collecting.after(11s).status.exporters.empty());
+}
+
 }  // namespace
 }  // namespace netgist::test
