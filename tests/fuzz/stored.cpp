@@ -26,10 +26,25 @@ std::string written(Write write) {
   return out.take();
 }
 
+// Its counts are as long as they can be, which the fuzzer would not make of short ones.
+Summary vast_summary() {
+  constexpr uint64_t vast = uint64_t{1} << 62;
+  Summary summary = example_summary(40);
+  summary.totals.volume = {2 * vast, 2 * vast};
+  summary.totals.note_sampling(1 << 30);
+  for (KeyCounts& counts : summary.keys) {
+    counts.floor += {vast, vast};
+    counts.held.at(0).count += {vast, vast};
+    counts.held.at(0).excess += {vast, vast};
+    for (auto& entry : counts.evicted) entry.count += vast / 64;
+  }
+  return summary;
+}
+
 Inputs stored_seeds() {
   Inputs seeds;
-  for (const uint64_t packets : {3, 40, 400}) {
-    const auto sections = pack(example_summary(packets)).sections;
+  for (const Summary& summary : {example_summary(3), example_summary(400), vast_summary()}) {
+    const auto sections = pack(summary).sections;
     for (unsigned key = 0; key < key_kinds.size(); ++key) {
       seeds.push_back(fuzz_input(key, {sections.front(), sections[key + 1], sections.back()}));
     }
