@@ -31,14 +31,16 @@ void FrameReader::finish(const std::string& damage) {
   const bool leftover = !stream_->available().empty();
   if (!leftover && damage.empty()) return;
   cut_.malformed = leftover ? 1 : 0;
-  warning_ = stream_->name() + ": " + (damage.empty() ? "the capture ends in mid-packet" : damage) +
-             "; the answer covers the " + format_count(frames_read_) + " packets before that";
+  damage_ = damage.empty() ? "the capture ends in mid-packet" : damage;
 }
 
 SourceStatus FrameReader::status() const {
   SourceStatus status{.name = stream_->name()};
   if (state_ == InputStream::Fill::end) status.state = SourceState::finished;
-  if (!warning_.empty()) status.warnings.push_back(warning_);
+  if (damaged()) {
+    status.warnings.push_back(stream_->name() + ": " + damage_ + "; the answer covers the " +
+                              format_count(frames_read_) + " packets before that");
+  }
   return status;
 }
 

@@ -65,6 +65,12 @@ class FrameReader {
   // The packet that the end of the file or its damage cut short: one or none.
   Skipped cut() const { return cut_; }
 
+  bool damaged() const { return !damage_.empty(); }
+
+  // Where a file is read in parts, a warning counts the frames of the earlier ones too.
+  uint64_t frames_read() const { return frames_read_; }
+  void note_earlier_frames(uint64_t count) { frames_read_ += count; }
+
   // The name, the state and what went wrong. The frames are for their reader to count.
   SourceStatus status() const;
 
@@ -79,7 +85,7 @@ class FrameReader {
   size_t wanted_ = 1;
   uint64_t frames_read_ = 0;
   Skipped cut_;
-  std::string warning_;
+  std::string damage_;
 };
 
 }  // namespace netgist

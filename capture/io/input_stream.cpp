@@ -59,7 +59,20 @@ std::unique_ptr<InputStream> InputStream::reopen() const {
 
 std::optional<double> InputStream::progress() const {
   if (!size_) return std::nullopt;
-  return position_ >= *size_ ? 1 : static_cast<double>(position_) / static_cast<double>(*size_);
+  const uint64_t end = std::min(*size_, end_);
+  return position_ >= end
+             ? 1
+             : static_cast<double>(position_ - begin_) / static_cast<double>(end - begin_);
+}
+
+void InputStream::narrow_to(uint64_t begin, uint64_t end) {
+  if (lseek(file_.get(), static_cast<off_t>(begin), SEEK_SET) < 0) {
+    throw Failure("cannot read " + name_ + ": " + error_text(errno));
+  }
+  position_ = begin_ = begin;
+  end_ = end;
+  window_.begin = window_.end = 0;
+  ended_ = false;
 }
 
 InputStream::Fill InputStream::refill(size_t wanted, Deadline deadline) {
@@ -87,7 +100,8 @@ InputStream::Fill InputStream::detect_compression(Deadline deadline) {
 InputStream::Fill InputStream::read_into(Window& window, Deadline deadline) {
   if (ended_) return Fill::end;
   if (!size_ && !wait_readable(file_.get(), deadline)) return Fill::waiting;
-  const ssize_t count = read(file_.get(), window.room().data(), window.room().size());
+  const auto most = static_cast<size_t>(std::min<uint64_t>(window.room().size(), end_ - position_));
+  const ssize_t count = read(file_.get(), window.room().data(), most);
   if (count < 0) {
     if (errno == EINTR || errno == EAGAIN) return Fill::ready;
     throw Failure("cannot read " + name_ + ": " + error_text(errno));

@@ -47,6 +47,12 @@ class InputStream {
     return available().size() >= wanted ? Fill::ready : refill(wanted, deadline);
   }
 
+  // Known after the first fill().
+  bool compressed() const { return decompressor_ != nullptr; }
+
+  // Goes on with just these bytes of a regular file that is not compressed.
+  void narrow_to(uint64_t begin, uint64_t end);
+
   // Why the input ended before its time, as "the compressed data is cut short"; else empty.
   const std::string& damage() const { return damage_; }
 
@@ -74,6 +80,8 @@ class InputStream {
   Descriptor file_;
   std::optional<uint64_t> size_;  // Of a regular file.
   uint64_t position_ = 0;
+  uint64_t begin_ = 0;
+  uint64_t end_ = UINT64_MAX;
   bool detected_ = false;
   bool ended_ = false;
   std::string damage_;

@@ -52,8 +52,8 @@ NamedValues pinned_to(NamedValues scope, const Json& period) {
 
 void run_report(const Arguments& arguments, const std::vector<std::string>& inputs) {
   NamedValues scope = scope_of(arguments);
-  const Respondent respondent =
-      open_respondent(arguments, inputs, scope.empty() ? Asking::about_everything : Asking::twice);
+  const Respondent respondent = open_respondent(
+      arguments, inputs, scope.empty() ? Asking::about_everything : Asking::about_one_scope);
   const auto ask = [&](std::string_view name, NamedValues values) {
     const Query& query = *find_query(name);
     return respondent(query,
@@ -74,7 +74,7 @@ void run_report(const Arguments& arguments, const std::vector<std::string>& inpu
     const Json entropy = ask("entropy", values);
     report["distinct"][key] = take(entropy, "distinct");
     report["entropy"][key] = take(entropy, "entropy");
-    report["rarity"][key] = take(ask("rarity", values), "rarity");
+    report["rarity"][key] = take(entropy, "rarity");
     values.emplace_back("limit", "5");
     report["heavy_hitters"][key] = take(ask("heavy-hitters", values), "items");
   }

@@ -17,10 +17,12 @@ namespace {
 Respondent ask_files(const Arguments& arguments, const std::vector<std::string>& inputs,
                      Asking asking) {
   const Settings settings = read_settings(arguments);
-  FileSet files(inputs, read_input_options(arguments, settings), asking == Asking::twice);
+  FileSet files(inputs, read_input_options(arguments, settings),
+                asking == Asking::twice || asking == Asking::about_one_scope);
   auto dataset = std::make_shared<FileDataset>(std::move(files), settings,
                                                read_seed(arguments, settings).value_or(Seed{}));
   if (asking == Asking::about_everything) dataset->summarize_everything();
+  if (asking == Asking::about_one_scope) dataset->remember_each_scope();
   return [dataset](const Query& query, const Arguments& asked) {
     return query.answer(asked, *dataset);
   };

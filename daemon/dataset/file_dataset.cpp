@@ -2,7 +2,6 @@
 
 #include "daemon/dataset/history_dataset.hpp"
 #include "daemon/pipeline/last_keys.hpp"
-#include "daemon/pipeline/slicer.hpp"
 #include "daemon/pipeline/watch.hpp"
 
 namespace netgist {
@@ -33,24 +32,42 @@ void FileDataset::summarize_everything() { everything_ = detect({}, Parts::all()
 
 Selected FileDataset::select(const Scope& scope, Parts parts) {
   if (everything_ && is_everything(scope)) return only_parts(everything_->whole, parts);
-  // One worker keeps up with the reader, and leaves nothing to merge.
-  Workers workers(
-      {shape_, parts, Keep::everything, std::max<size_t>(1, settings_.synopsis.workers)});
-  Skipped skipped;
-  Coverage coverage = files_.read(scope, {[&](std::unique_ptr<Batch>& batch, std::string_view) {
-                                    skipped += batch->skipped;
-                                    workers.send(batch);
-                                  }});
+  if (!remembers_) return count(scope, parts);
+  if (!last_ || last_->scope.nodes != scope.nodes || last_->scope.period != scope.period) {
+    last_ = {scope, count(scope, Parts::all())};
+  }
+  return only_parts(last_->selected, parts);
+}
+
+Selected FileDataset::count(const Scope& scope, Parts parts) {
+  const size_t wanted = settings_.synopsis.workers;
+  // One worker keeps up with the reader, and leaves nothing to merge. A long ring spares both of
+  // them most waits.
+  Workers workers({.shape = shape_,
+                   .parts = parts,
+                   .keep = Keep::everything,
+                   .count = std::max<size_t>(1, wanted),
+                   .ring_batches = 32});
   SummaryBuilder builder(shape_, parts);
-  Summary summary = merge_shares(workers.seal(), builder, Keep::everything);
-  summary.totals.skipped = skipped;
+  Skipped skipped;
+  Coverage coverage =
+      files_.read(scope, {.take =
+                              [&](std::unique_ptr<Batch>& batch, std::string_view) {
+                                skipped += batch->skipped;
+                                workers.send(batch);
+                              },
+                          .take_part = [&](const Summary& part) { builder.merge(part); },
+                          .apart = {shape_, parts, Keep::everything, workers_for_a_file(wanted)}});
+  for (auto& share : workers.seal()) builder.merge(share.get());
+  Summary summary = builder.seal();
+  summary.totals.skipped += skipped;
   coverage.totals = summary.totals;
   return {std::move(coverage), std::move(summary)};
 }
 
-Coverage FileDataset::replay(const Scope& scope, Duration seconds_kept, Outlets outlets) {
+Coverage FileDataset::replay(const Scope& scope, SlicerOptions slicing, Outlets outlets) {
   Assembler assembler(shape_, 1, std::move(outlets));
-  Slicer slicer(replay_workers(shape_, settings_.synopsis.workers), {.seconds_kept = seconds_kept},
+  Slicer slicer(replay_workers(shape_, settings_.synopsis.workers), slicing,
                 [&](Slice slice) { assembler.submit(0, std::move(slice)); });
   return files_.read(scope, {[&](auto& batch, std::string_view node) { slicer.add(batch, node); },
                              [&] { slicer.flush(); }});
@@ -63,7 +80,7 @@ FileDataset::Detected FileDataset::detect(const std::vector<std::string>& nodes,
   SummaryBuilder whole(shape_, parts);
   Detected detected;
   detected.whole.coverage =
-      replay({nodes}, SlicerOptions().seconds_kept,
+      replay({nodes}, {.spread_flows = false},
              {.keep = [&](const Sealed& sealed) { whole.merge(*sealed.summary); },
               .observe = [&](const Sealed& sealed) { watch.observe(sealed); }});
   watch.finish();
@@ -106,12 +123,11 @@ Series FileDataset::series(const SeriesRequest& request) {
   for (const std::string& node : files_.nodes()) history.declare_node(node);
 
   Time newest;
-  const Coverage read = replay(request.scope, kept(1s, 1min), {.keep = [&](const Sealed& sealed) {
-                                 history.add(sealed.node, sealed.period, sealed.summary,
-                                             sealed.scalars, WhenFull::wait);
-                                 if (sealed.period.to > newest)
-                                   history.advance(newest = sealed.period.to);
-                               }});
+  const Coverage read = replay(
+      request.scope, {.seconds_kept = kept(1s, 1min)}, {.keep = [&](const Sealed& sealed) {
+        history.add(sealed.node, sealed.period, sealed.summary, sealed.scalars, WhenFull::wait);
+        if (sealed.period.to > newest) history.advance(newest = sealed.period.to);
+      }});
   history.flush();
 
   Series series = HistoryDataset(history).series(request);

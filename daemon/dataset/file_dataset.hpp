@@ -6,6 +6,7 @@
 #include "config/settings.hpp"
 #include "daemon/dataset/file_set.hpp"
 #include "daemon/pipeline/assembler.hpp"
+#include "daemon/pipeline/slicer.hpp"
 
 namespace netgist {
 
@@ -15,6 +16,9 @@ class FileDataset : public Dataset {
 
   // Reads everything once, so that all later questions about the whole are answered from memory.
   void summarize_everything();
+
+  // From now on a pass builds every part, and serves until another scope is asked about.
+  void remember_each_scope() { remembers_ = true; }
 
   Shape shape() override { return shape_; }
   bool live() override { return false; }
@@ -32,14 +36,23 @@ class FileDataset : public Dataset {
     std::vector<Anomaly> anomalies;
   };
 
+  struct Remembered {
+    Scope scope;
+    Selected selected;
+  };
+
+  Selected count(const Scope& scope, Parts parts);
+
   // Takes the files second by second, as a daemon would.
-  Coverage replay(const Scope& scope, Duration seconds_kept, Outlets outlets);
+  Coverage replay(const Scope& scope, SlicerOptions slicing, Outlets outlets);
   Detected detect(const std::vector<std::string>& nodes, Parts parts);
 
   FileSet files_;
   Settings settings_;
   Shape shape_;
   std::optional<Detected> everything_;
+  bool remembers_ = false;
+  std::optional<Remembered> last_;
 };
 
 }  // namespace netgist

@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include "capture/file/capture_parts.hpp"
 #include "core/base/error.hpp"
 #include "core/base/flow_span.hpp"
 #include "core/base/text.hpp"
@@ -52,6 +53,47 @@ void cut_to(Batch& batch, const Period& period) {
   for (const Record& record : records) {
     if (const auto part = part_in(record, period)) batch.push(*part);
   }
+}
+
+// Gives each batch, cut to the period, to `take`. Returns the span of all that was read.
+Period read_source(Source& source, const Period& period,
+                   const std::function<void(std::unique_ptr<Batch>&, size_t records_read)>& take) {
+  Period extent;
+  auto batch = std::make_unique<Batch>();
+  for (bool more = true; more;) {
+    more = source.read(*batch);
+    const size_t records_read = batch->size;
+    const Period span = span_of(*batch);
+    extent = hull(extent, span);
+    if (!span.empty() && !period.contains(span)) {
+      cut_to(*batch, period);
+      if (batch->size == 0) batch->skipped = {};  // They have no time but their neighbours'.
+    }
+    take(batch, records_read);
+  }
+  return extent;
+}
+
+struct CountedPart {
+  Summary summary;
+  Period extent;
+};
+
+// The first part shows the progress of all, which keep roughly in step.
+CountedPart count_part(Source& source, size_t number, const Period& period,
+                       const WorkerOptions& options, ProgressLine& progress) {
+  SummaryBuilder builder(options.shape, options.parts);
+  Skipped skipped;
+  uint64_t sequence = uint64_t{number + 1} << 48;
+  const Period extent = read_source(source, period, [&](auto& batch, size_t records_read) {
+    if (number == 0) progress.update(records_read * options.count, source);
+    builder.update(batch->records(), {sequence++});
+    skipped += batch->skipped;
+    batch->clear();
+  });
+  CountedPart part{builder.seal(options.keep), extent};
+  part.summary.totals.skipped = skipped;
+  return part;
 }
 
 }  // namespace
@@ -102,24 +144,44 @@ Coverage FileSet::read(const Scope& scope, const Reader& reader) {
 }
 
 void FileSet::read_file(File& file, const Period& period, const Reader& reader) {
-  const std::unique_ptr<Source> source = open_input(file.input.path, options_);
-  ProgressLine progress(file.name);
-  auto batch = std::make_unique<Batch>();
-  for (bool more = true; more;) {
-    more = source->read(*batch);
-    progress.update(batch->size, *source);
-    const Period span = span_of(*batch);
-    file.extent = hull(file.extent, span);
-    if (!span.empty() && !period.contains(span)) {
-      cut_to(*batch, period);
-      if (batch->size == 0) batch->skipped = {};  // They have no time but their neighbours'.
-    }
-    reader.take(batch, file.input.node);
+  if (!reader.take_part || !read_in_parts(file, period, reader)) {
+    const std::unique_ptr<Source> source = open_input(file.input.path, options_);
+    ProgressLine progress(file.name);
+    file.extent = read_source(*source, period, [&](auto& batch, size_t records_read) {
+      progress.update(records_read, *source);
+      reader.take(batch, file.input.node);
+    });
+    if (reader.end_of_file) reader.end_of_file();
+    file.status = source->status();
   }
-  if (reader.end_of_file) reader.end_of_file();
-  file.status = source->status();
   file.status->name = file.name;
   file.status->state = SourceState::finished;
+}
+
+// False, with nothing taken, if the file cannot be read so.
+bool FileSet::read_in_parts(File& file, const Period& period, const Reader& reader) {
+  CaptureParts parts(file.input.path, options_, reader.apart.count);
+  if (parts.sources().empty()) return false;
+  WorkerOptions options = reader.apart;
+  options.count = parts.sources().size();
+  ProgressLine progress(file.name);
+  std::vector<std::future<CountedPart>> counted;
+  counted.reserve(options.count);
+  for (size_t i = 0; i < options.count; ++i) {
+    counted.push_back(std::async(std::launch::async, [&, i] {
+      return count_part(*parts.sources()[i], i, period, options, progress);
+    }));
+  }
+  for (const auto& part : counted) part.wait();
+  const std::optional<SourceStatus> status = parts.status();
+  if (!status) return false;
+  file.status = status;
+  for (auto& future : counted) {
+    const CountedPart part = future.get();
+    file.extent = hull(file.extent, part.extent);
+    reader.take_part(part.summary);
+  }
+  return true;
 }
 
 void FileSet::read_unread() {

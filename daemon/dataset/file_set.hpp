@@ -23,6 +23,10 @@ class FileSet {
     // Takes a batch, cut to the period, and leaves a cleared one.
     std::function<void(std::unique_ptr<Batch>&, std::string_view node)> take;
     std::function<void()> end_of_file;  // The names in its batches are still valid. May be empty.
+    // If set, a large capture may instead be counted in parts, by `apart.count` threads that each
+    // read their own. This then takes each part's Summary.
+    std::function<void(const Summary&)> take_part;
+    WorkerOptions apart;
   };
 
   // Reads the inputs of the scope's nodes in the order given, showing progress on a terminal.
@@ -46,6 +50,7 @@ class FileSet {
   };
 
   void read_file(File& file, const Period& period, const Reader& reader);
+  bool read_in_parts(File& file, const Period& period, const Reader& reader);
   void read_unread();
 
   std::vector<File> files_;

@@ -10,7 +10,7 @@
 namespace netgist {
 namespace {
 
-// More than this gain little, and each may hold some 20 MB.
+// More than this gain little, and each may hold some 25 MB.
 constexpr size_t most_automatic_workers = 3;
 
 size_t usable_processors() {
@@ -47,8 +47,12 @@ Shape shape_of(const SynopsisSettings& settings) {
   return {{}, settings.counters, settings.distinct_sample, settings.record_sample};
 }
 
+size_t workers_for_a_file(size_t wanted) {
+  return wanted > 0 ? wanted : std::min(usable_processors(), most_automatic_workers);
+}
+
 WorkerOptions replay_workers(const Shape& shape, size_t wanted) {
-  const size_t count = wanted > 0 ? wanted : std::min(usable_processors(), most_automatic_workers);
+  const size_t count = workers_for_a_file(wanted);
   // Rings that hold a whole second let each worker count a second alone, with nothing to merge.
   constexpr size_t batches_in_all_rings = 96, least_batches = 8;
   return {.shape = shape,

@@ -64,7 +64,8 @@ void Slicer::add_flows(const Batch& batch, std::string_view node) {
       flow.time = flow.end() - longest_live_flow;
       flow.duration_ms = longest_live_flow / 1ms;
     }
-    if (const Period minute = period_around(flow.time, 1min); minute.contains(flow.end())) {
+    if (const Period minute = period_around(flow.end(), 1min);
+        minute.contains(flow.time) || !options_.spread_flows) {
       add_flow_part({node, minute.from, batch.sampling_rate}, flow);
       continue;
     }

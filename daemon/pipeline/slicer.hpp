@@ -18,6 +18,8 @@ struct SlicerOptions {
   // In a file, a minute with few Records becomes one slice instead of sixty, if it is this much
   // older than the newest Record. Its seconds would expire at once, and cost more than its packets.
   Duration seconds_kept = 3min;
+  // If not, a flow goes whole to the minute in which it ends. That suits a caller who merges all.
+  bool spread_flows = true;
 };
 
 class Slicer {
