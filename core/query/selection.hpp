@@ -52,7 +52,7 @@ struct SeriesPoint {
 };
 
 struct Series {
-  Coverage coverage;  // Of its totals, only `volume` is set.
+  Coverage coverage;  // Its volume is the sum of the points.
   Duration step{};
   std::vector<SeriesPoint> points;  // In order and without gaps.
 };

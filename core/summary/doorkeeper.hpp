@@ -55,9 +55,9 @@ class Doorkeeper {
     size_t marked = 0;
     for (size_t i = 0; i < records.size(); ++i) {
       const bool first = mark_in(filter, hashes[i]);
-      const bool is_light =
-          (records[i].packets <= light.packets) & (records[i].bytes <= light.bytes);
-      away |= Places(first & is_light) << i;
+      const Places is_light =  // Without a branch, which a flood would mispredict.
+          Places{records[i].packets <= light.packets} & Places{records[i].bytes <= light.bytes};
+      away |= (Places{first} & is_light) << i;
       marked += first;
     }
     marked_ += marked;

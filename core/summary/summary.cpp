@@ -6,7 +6,9 @@ namespace netgist {
 
 Estimate KeyCounts::bounds(const Held& entry, Measure by) const {
   const auto lower = static_cast<double>(entry.count[by]);
-  return {lower, lower, static_cast<double>(floor[by] + entry.excess[by])};
+  // Summed as doubles, and kept in order: a node may publish counts that overflow in a merge.
+  const double upper = static_cast<double>(floor[by]) + static_cast<double>(entry.excess[by]);
+  return {lower, lower, std::max(lower, upper)};
 }
 
 Estimate KeyCounts::bounds(const Key& key, Measure by) const {
