@@ -143,8 +143,14 @@ class SettingsReader {
 
 Settings parse_settings(std::string_view content, const std::string& path) {
   Settings settings;
+  const std::string text = setting::as_utf8(content);
+  if (const auto line = setting::line_with_too_deep_a_key(text)) {
+    throw UsageError(printable(path) + ':' + std::to_string(*line) +
+                     ": not valid TOML: a key has more than " +
+                     std::to_string(setting::max_key_parts) + " parts");
+  }
   try {
-    SettingsReader(settings, path).read(toml::parse(setting::as_utf8(content)));
+    SettingsReader(settings, path).read(toml::parse(text));
   } catch (const toml::parse_error& error) {
     throw UsageError(printable(path) + ':' + std::to_string(error.source().begin.line) +
                      ": not valid TOML: " + printable(error.description()) +

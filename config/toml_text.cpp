@@ -1,5 +1,6 @@
 #include "config/toml_text.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 
@@ -17,6 +18,16 @@ std::string concealed(std::string_view text, Secrecy secrecy) {
   const size_t scheme = shown.find("://");
   const size_t slash = shown.find('/', scheme == shown.npos ? 0 : scheme + 3);
   return slash < shown.size() - 1 ? shown.substr(0, slash) + "/***" : shown;
+}
+
+// Where the string that opens at this place has ended, in any of TOML's four kinds of quotes.
+size_t past_string(std::string_view text, size_t at) {
+  const char mark = text[at];
+  const std::string closing(text.substr(at, 3) == std::string(3, mark) ? 3 : 1, mark);
+  at += closing.size();
+  while (at < text.size() && !text.substr(at).starts_with(closing))
+    at += mark == '"' && text[at] == '\\' ? 2 : 1;
+  return text.find_first_not_of(mark, at);
 }
 
 std::string toml_string(std::string_view text) {
@@ -92,6 +103,20 @@ std::string as_utf8(std::string_view content) {
     append_utf8(text, point);
   }
   return text;
+}
+
+std::optional<size_t> line_with_too_deep_a_key(std::string_view text) {
+  size_t dots = 0;
+  for (size_t at = 0; at < text.size();) {
+    const char next = text[at];
+    if (next == '=' || next == ',' || next == '\n') dots = 0;
+    if (next == '.' && ++dots == max_key_parts)
+      return 1 + std::ranges::count(text.substr(0, at), '\n');
+    at = next == '#'                   ? text.find('\n', at)
+         : next == '"' || next == '\'' ? past_string(text, at)
+                                       : at + 1;
+  }
+  return std::nullopt;
 }
 
 }  // namespace netgist::setting

@@ -121,6 +121,9 @@ int run_command_line(const std::vector<Command>& commands, int argc, const char*
     return complain(error, exit_usage);
   } catch (const UsageError& error) {
     return complain(error, exit_usage);
+  } catch (const std::bad_alloc&) {
+    std::fputs("netgist: out of memory\n", stderr);
+    return exit_failure;
   } catch (const std::exception& error) {
     return complain(error, exit_failure);
   }

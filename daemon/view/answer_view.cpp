@@ -119,7 +119,8 @@ std::string view_estimates(const Json& answer) {
   };
   add("count", answer.value("by", "") + " of " + key + " " + answer.value("value", ""),
       unit_of(answer));
-  add("rarity", std::to_string(answer.value("alpha", 1)) + "-rarity of " + key, Unit::real);
+  if (answer.contains("alpha"))
+    add("rarity", plain(answer["alpha"]) + "-rarity of " + key, Unit::real);
   add("entropy", "entropy of " + key, Unit::real, " bits");
   if (answer.contains("normalized"))
     table.rows.push_back({"normalized", figure(answer["normalized"], Unit::real)});

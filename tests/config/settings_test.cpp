@@ -124,6 +124,18 @@ TEST(Settings, AWrongValueIsRefusedWithItsLineAndWhatWouldBeRight) {
   EXPECT_HOLDS(refusal_of("[metrics]\nwindow = 15s"), "n.toml:2: not valid TOML");
 }
 
+TEST(Settings, DotsAreLimitedInKeysAlone) {
+  const std::string dots = "a.b.c.d.e.f.g.h.i.j.k.l.m.n.o.p.q";
+  const std::vector<std::string> quotes{"'", "\"", "'''", R"(""")"};
+  for (const std::string& mark : quotes) {
+    const std::string path = "history.data_dir = " + mark + '/' + dots + mark + " # " + dots + '\n';
+    EXPECT_EQ(parse(path).history.data_dir, '/' + dots);
+    EXPECT_HOLDS(refusal_of(path + '[' + dots + ']'), "n.toml:2: not valid TOML: a key has more");
+  }
+  for (const std::string text : {R"('\')", R"("\"")", R"("""a"""")", R"("""a"b""")", "''"})
+    EXPECT_HOLDS(refusal_of("a = {b = " + text + ", '=,'." + dots + " = 1}"), "than 16 parts");
+}
+
 TEST(Settings, AllFaultsAreListedInTheOrderOfTheFile) {
   const std::string message = refusal_of("log.level = 1\ncapture.threads = 0");
   const auto lines = split(message, '\n');

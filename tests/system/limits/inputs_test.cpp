@@ -190,6 +190,7 @@ TEST_F(PastALimit, DeepNestingIsCutShort) {
        "more than 256 words"},
       {"a filter", {"top", "--filter", times(15'000, "(")}, one_packet_pcap(), 2, "filter"},
       {"TOML arrays", {"check-config"}, "a = " + times(400'000, "["), 2, "depth of 256"},
+      {"a TOML key", {"check-config"}, times(400'000, "a.") + "a = 1", 2, "more than 16 parts"},
   });
 }
 
