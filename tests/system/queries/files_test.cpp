@@ -5,6 +5,7 @@
 #include <gtest/gtest.h>
 #include <nlohmann/json.hpp>
 
+#include "capture/file/capture_parts.hpp"
 #include "core/base/text.hpp"
 #include "tests/support/daemon.hpp"
 #include "tests/support/exact_counts.hpp"
@@ -38,6 +39,23 @@ TEST(Corpus, EveryCaptureComesOutRight) {
     EXPECT_EQ(number_at(count, "/count/upper"), truth("top_dst_packets"));
     EXPECT_EQ(number_at(top, "/items/0/lower"), truth("top_dst_packets"));
   }
+}
+
+TEST(ALargeCapture, ReadInPartsIsExactWhileItsKeysFit) {
+  const ScratchDir scratch;
+  const std::vector<Record> records = generate_traffic({.packets = 500'000, .flows = 40'000});
+  const std::string path = scratch.path("large.pcap");
+  write_pcap(path, records);
+  ASSERT_GT(std::filesystem::file_size(path), 2 * CaptureParts::usual_least_size);
+  const std::string settings = scratch.write("settings", "synopsis.workers = 2");
+
+  const ExactCounts exact(records, KeyKind::flow);
+  const json answer = netgist_json({"entropy", "--key", "flow", "--config", settings, path});
+  EXPECT_EQ(number_at(answer, "/total/bytes"), static_cast<double>(exact.total.bytes));
+  EXPECT_EQ(number_at(answer, "/distinct/lower"), exact.distinct());
+  EXPECT_EQ(number_at(answer, "/distinct/upper"), exact.distinct());
+  EXPECT_NEAR(number_at(answer, "/entropy/estimate"), exact.entropy(), 1e-6);
+  EXPECT_NEAR(number_at(answer, "/rarity/estimate"), exact.rarity(1), 1e-6);
 }
 
 TEST_F(Routers, EveryQueryHasATableJsonAndCsv) {
