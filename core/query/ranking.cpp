@@ -72,13 +72,21 @@ Ranking all_sampled(const Summary& summary, const HeavyHitterQuestion& question)
   return ranking;
 }
 
+// The error of sampled bytes grows with the size of their packets. So these are taken to be of full
+// size, and jumbo frames as far as the period had any.
+double largest_sighting(double bytes, const Totals& totals) {
+  constexpr double full = size_class_limits.back(), jumbo = 9216;
+  const double in_jumbos = jumbo * static_cast<double>(totals.sizes.back());
+  return full + (jumbo - full) * std::min(1.0, in_jumbos / std::max(bytes, 1.0));
+}
+
 }  // namespace
 
 Estimate allow_for_sampling(const Estimate& count, const Totals& totals, Measure by) {
   if (!totals.sampled()) return count;
-  // Taking each sighting for a packet of full size can only overstate the error.
-  const double rate = totals.most_sampling, size = by == Measure::bytes ? 1500 : 1;
+  const double rate = totals.most_sampling;
   const auto from = [&](double value) {
+    const double size = by == Measure::bytes ? largest_sighting(value, totals) : 1;
     return scale_up(value / size / rate, 1 / rate).scaled(size);
   };
   return {count.estimate, std::min(count.lower, from(count.lower).lower), from(count.upper).upper,
@@ -88,15 +96,18 @@ Estimate allow_for_sampling(const Estimate& count, const Totals& totals, Measure
 Ranking heavy_hitters(const Summary& summary, const HeavyHitterQuestion& question) {
   Ranking ranking =
       question.filter.empty() ? all_counted(summary, question) : all_sampled(summary, question);
+  const auto widened = [&](const Estimate& value) {
+    return allow_for_sampling(value, summary.totals, question.by);
+  };
+  ranking.max_error = widened(Estimate::exactly(ranking.max_error)).upper;
+  for (RankedKey& item : ranking.items) item.value = widened(item.value);
   const double least = question.support * matched(summary, question.filter, question.by).estimate;
   // The slack keeps a key of exactly the support, where the product was rounded up.
   std::erase_if(ranking.items,
                 [&](const RankedKey& item) { return item.value.upper < least * (1 - 1e-12); });
   keep_largest(ranking.items, question.limit);
-  for (RankedKey& item : ranking.items) {
-    item.value = allow_for_sampling(item.value, summary.totals, question.by);
+  for (const RankedKey& item : ranking.items)
     ranking.max_error = std::max(ranking.max_error, item.value.width());
-  }
   return ranking;
 }
 

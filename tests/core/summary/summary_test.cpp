@@ -121,6 +121,36 @@ TEST(Summary, BoundsAllowForTheExportersSampling) {
   EXPECT_NEAR(packets.upper, 122'000, 1000);
 }
 
+TEST(Summary, BoundsOnSampledBytesHoldForJumboFramesToo) {
+  constexpr uint32_t rate = 100, sent = 5000, size = 9000;
+  Random random(1);
+  SummaryBuilder builder(tiny_shape);
+  int held = 0;
+  for (int trial = 0; trial < 200; ++trial) {
+    std::vector<Record> sightings;
+    for (uint32_t i = 0; i < sent; ++i) {
+      if (random.below(rate) == 0)
+        sightings.push_back({.bytes = uint64_t{size} * rate, .packets = rate});
+    }
+    builder.update(sightings, {.flows = true, .sampling_rate = rate});
+    held += count(builder.seal(), KeyKind::src, {}, Measure::bytes).holds(sent * size) ? 1 : 0;
+  }
+  EXPECT_GE(held, 185);
+}
+
+TEST(Summary, ListsAKeyThatSamplingMayHavePutUnderTheSupport) {
+  std::vector<Record> sightings(100, {.bytes = 1'000'000, .packets = 1000});
+  for (size_t i = 0; i < 9; ++i) sightings[i].src = Address::v4(1);
+  SummaryBuilder builder;
+  builder.update(sightings, {.flows = true, .sampling_rate = 1000});
+  const Summary summary = builder.seal();
+  EXPECT_EQ(heavy_hitters(summary, {.kind = KeyKind::src, .support = 0.1}).items.size(), 2U);
+
+  const Ranking none = heavy_hitters(summary, {.kind = KeyKind::src, .limit = 0});
+  EXPECT_EQ(none.max_error, count(summary, KeyKind::src, {Address::v4(2)}, Measure::packets).upper);
+  EXPECT_GT(none.max_error, 1000);
+}
+
 TEST(Key, IsReadAsItIsWritten) {
   for (const Record& record : generate_traffic({.packets = 200, .ipv6_share = 0.5})) {
     for (const KeyKind kind : key_kinds) {
