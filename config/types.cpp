@@ -22,7 +22,8 @@ std::string hide_credentials(std::string_view text) {
     text.remove_prefix(start + mark.size());
     if (const size_t at = text.substr(0, text.find(mark)).rfind('@'); at != text.npos) {
       shown += "***";
-      text.remove_prefix(at);
+      // An "@" after a "?" may lie within the query, whose rest is as secret.
+      text.remove_prefix(text.find('?') < at ? std::min(text.find(' ', at), text.size()) : at);
     }
     const std::string_view url = text.substr(0, text.find(' '));
     if (const size_t query = url.find('?'); query < url.find(mark)) {

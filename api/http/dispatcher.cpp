@@ -33,7 +33,8 @@ void Dispatcher::dispatch(const RequestHead& head, const Client& client) {
   const auto refuse = [this, heavy, reply = client.reply](FairPool::Refusal reason) {
     const bool full = reason == FairPool::Refusal::queue_full;
     count(full ? &HttpCounters::refused_queries : &HttpCounters::abandoned_queries);
-    const std::string setting = heavy ? "http.query_queue" : "http.max_connections";
+    const std::string setting =
+        heavy ? "http.query_queue, and http.max_connections to twice that" : "http.max_connections";
     Response response =
         problem(503, full ? "too many queries are waiting; try again, or raise " + setting
                           : "the client closed its side while the query waited");

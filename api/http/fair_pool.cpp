@@ -15,7 +15,7 @@ void become_background_thread(const std::string& name, int niceness) {
 }
 
 FairPool::FairPool(const std::string& name, size_t threads, size_t queue_limit, int niceness)
-    : queue_limit_(queue_limit), idle_threads_(threads) {
+    : FairPool(threads, queue_limit) {
   for (size_t index = 0; index < threads; ++index) {
     threads_.emplace_back([this, name, niceness] {
       become_background_thread(name, niceness);

@@ -27,7 +27,7 @@ class FairPool {
     Address client;
     std::function<void()> run;
     std::function<void(Refusal)> refuse;
-    std::function<bool()> is_abandoned;  // Asked only of a job that had to wait.
+    std::function<bool()> is_abandoned;  // Must be quick: the pool's lock may be held.
   };
 
   // `niceness` lowers the threads' priority below that of the caller.
@@ -47,6 +47,10 @@ class FairPool {
     bool had_to_wait = false;
   };
   using Line = std::deque<Entry>;  // Of one client; never empty.
+
+  // Once this has run, the destructor stops the first threads if a later one cannot start.
+  FairPool(size_t threads, size_t queue_limit)
+      : queue_limit_(queue_limit), idle_threads_(threads) {}
 
   void work();
   std::pair<Job, Refusal> shed();

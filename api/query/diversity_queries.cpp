@@ -55,12 +55,16 @@ Json answer_distinct_of_set(const Arguments& arguments, Dataset& dataset) {
   for (const std::string& node : expression.names()) {
     const Coverage one = add({node});
     all.nodes.push_back(node);
-    all.period = all.period.empty() ? one.period : hull(all.period, one.period);
+    all.period = hull(all.period, one.period);
     all.totals += one.totals;
     all.warnings.insert(all.warnings.end(), one.warnings.begin(), one.warnings.end());
   }
   // `not r1` also holds the keys that only other nodes saw.
-  if (expression.contains(0) && sets.size() < max_sets) all = add({});
+  if (expression.contains(0)) {
+    if (sets.size() == max_sets)
+      arguments.refuse("set", "names too many nodes to count the keys outside them");
+    all = add({});
+  }
 
   const Estimate members =
       count_members(sets, [&](Memberships of_key) { return expression.contains(of_key); });

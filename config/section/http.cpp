@@ -29,7 +29,7 @@ void declare_keys(setting::Table& table, HttpSettings& http) {
             "More names to answer to on loopback, such as that of a reverse proxy.")
       .such_as(R"(["netgist.example.net"])");
   table.key("max_connections", http.max_connections, integer(16, 65'536),
-            "Past this many connections, the one that has been idle longest is closed.");
+            "Past this many connections, the longest idle of a client with its share is closed.");
   table.key("request_timeout", http.request_timeout, duration(1s, 10min),
             "How long a client may take to send its request, or stall in reading the answer.");
   table.key("idle_timeout", http.idle_timeout, duration(1s, 1h),

@@ -49,6 +49,8 @@ void add_http(Exposition& metrics, const HttpCounters& http) {
   metrics.add("http_waiting_queries", "Queries that wait for a thread.", {}, http.waiting_queries);
   metrics.add("http_refused_queries_total", "Queries refused since too many waited.", {},
               http.refused_queries);
+  metrics.add("http_abandoned_queries_total", "Queries whose client left before their turn.", {},
+              http.abandoned_queries);
   constexpr std::string_view closed = "Connections that the server closed early.";
   metrics.add("http_closed_connections_total", closed, {{"reason", "evicted"}}, http.evicted);
   metrics.add("http_closed_connections_total", closed, {{"reason", "timeout"}}, http.timed_out);

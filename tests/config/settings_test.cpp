@@ -172,7 +172,7 @@ TEST(Settings, ValuesSetByFlagsMeetTheSameChecks) {
 TEST(Settings, SecretsAreNeverPrinted) {
   const std::string printed = format_settings(parse(R"(
     fleet.publish = "nats://me:SECRET@a:4222,nats://SECRET@b:4222"
-    alerts.webhooks = ["https://hooks.example.net/services/SECRET"]
+    alerts.webhooks = ["https://hooks.example.net/services/SECRET", "https://h/?to=a@b&key=SECRET"]
     alerts.alertmanagers = ["https://me:SE/CR@SECRET@am.example.net/base?key=SECRET"]
     alerts.command = ["curl", "http://me:SECRET@example.net"])"));
   EXPECT_EQ(printed.find("SECRET"), printed.npos) << printed;
