@@ -42,7 +42,7 @@ std::unique_ptr<Source> open_by_content(std::unique_ptr<InputStream> stream,
 class Input final : public Source {
  public:
   Input(const std::string& path, InputOptions options)
-      : stream_(std::make_unique<InputStream>(path)),
+      : stream_(std::make_unique<InputStream>(path, options.name)),
         name_(stream_->name()),
         options_(std::move(options)) {
     identify(Deadline{});

@@ -17,6 +17,7 @@ struct InputOptions {
   bool exports = false;  // Count the flows that a capture's exports describe, not its packets.
   ExportOptions export_options;
   LogOptions log;
+  std::string name;  // Stands for the path in messages, as for a copy of a pipe.
 };
 
 // `path` is "-" for standard input. The format is found from the content. Throws Failure if the

@@ -17,8 +17,8 @@ struct OpenedPcap {
   std::unique_ptr<CaptureFormat> format;  // Has passed the file's header. Null if it is no pcap.
 };
 
-OpenedPcap open_pcap(const std::string& path) {
-  OpenedPcap pcap{std::make_unique<InputStream>(path)};
+OpenedPcap open_pcap(const std::string& path, const std::string& name) {
+  OpenedPcap pcap{std::make_unique<InputStream>(path, name)};
   if (pcap.stream->fill(capture_header_size, {}) != InputStream::Fill::ready) return pcap;
   if (pcap.stream->compressed()) return pcap;
   pcap.format = recognise_pcap(pcap.stream->available());
@@ -52,8 +52,10 @@ CaptureParts::CaptureParts(const std::string& path, const InputOptions& options,
   std::error_code not_regular;
   const uint64_t size = std::filesystem::file_size(path, not_regular);
   const uint64_t count = std::min<uint64_t>(most, size / least_size);
-  if (path == "-" || not_regular || options.exports || count < 2) return;
-  OpenedPcap scout = open_pcap(path);
+  // Templates, and the fragments of a tunnel's packet, would be lost across a border.
+  const bool needs_order = options.exports || !options.decap.empty();
+  if (path == "-" || not_regular || needs_order || count < 2) return;
+  OpenedPcap scout = open_pcap(path, options.name);
   if (!scout.format) return;
 
   std::vector<uint64_t> borders{capture_header_size};
@@ -65,7 +67,7 @@ CaptureParts::CaptureParts(const std::string& path, const InputOptions& options,
   borders.push_back(UINT64_MAX);
 
   for (size_t i = 0; i + 1 < borders.size(); ++i) {
-    OpenedPcap part = open_pcap(path);
+    OpenedPcap part = open_pcap(path, options.name);
     if (!part.format) throw Failure("cannot read " + part.stream->name() + ": it was replaced");
     part.stream->narrow_to(borders[i], borders[i + 1]);
     auto reader = std::make_unique<FrameReader>(std::move(part.stream), std::move(part.format),

@@ -19,7 +19,7 @@ class CaptureParts {
   static constexpr uint64_t usual_least_size = 16 << 20;
 
   // Up to `most` parts of at least `least_size` bytes. There are none unless that makes two or
-  // more, and the input is a regular, uncompressed pcap file whose packets are to be counted.
+  // more, and the input is a regular, uncompressed pcap file whose packets count as they stand.
   CaptureParts(const std::string& path, const InputOptions& options, size_t most,
                uint64_t least_size = usual_least_size);
 

@@ -22,6 +22,10 @@ Descriptor open_for_reading(const std::string& path) {
                                 : open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
 }
 
+std::string name_in_messages(const std::string& path) {
+  return path == "-" ? "standard input" : printable(path);
+}
+
 }  // namespace
 
 void InputStream::Window::make_room(size_t wanted) {
@@ -32,9 +36,9 @@ void InputStream::Window::make_room(size_t wanted) {
   if (bytes.size() < wanted + read_size / 2) bytes.resize(wanted + read_size);
 }
 
-InputStream::InputStream(const std::string& path)
+InputStream::InputStream(const std::string& path, const std::string& alias)
     : path_(path),
-      name_(path == "-" ? "standard input" : printable(path)),
+      name_(name_in_messages(alias.empty() ? path : alias)),
       file_(open_for_reading(path)) {
   struct stat about {};
   if (!file_ || fstat(file_.get(), &about) != 0) {
@@ -54,7 +58,7 @@ InputStream::InputStream(const std::string& path)
 InputStream::~InputStream() = default;
 
 std::unique_ptr<InputStream> InputStream::reopen() const {
-  return size_ && path_ != "-" ? std::make_unique<InputStream>(path_) : nullptr;
+  return size_ && path_ != "-" ? std::make_unique<InputStream>(path_, name_) : nullptr;
 }
 
 std::optional<double> InputStream::progress() const {

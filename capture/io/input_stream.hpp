@@ -25,8 +25,9 @@ class InputStream {
     end,      // It never will be. What was left of the input is available.
   };
 
-  // Opens the path, or standard input for "-", without waiting. Throws Failure.
-  explicit InputStream(const std::string& path);
+  // Opens the path, or standard input for "-", without waiting. Throws Failure. Messages give the
+  // `alias` in place of the path, if there is one.
+  explicit InputStream(const std::string& path, const std::string& alias = {});
   ~InputStream();
 
   // Another reader of the same regular file, from its start; none for a pipe or standard input.

@@ -26,6 +26,7 @@ void push_direction(Batch& batch, const Record& model, Volume rest) {
         record.packets == rest.packets ? rest.bytes : rest.bytes / rest.packets * record.packets;
     rest = {rest.packets - record.packets, rest.bytes - record.bytes};
     batch.push(record);
+    record.continued = true;
   }
 }
 

@@ -22,6 +22,7 @@ Descriptor copy_to_temporary(const std::string& path) {
                   error_text(errno));
   };
   const Descriptor from(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (!from) fail("it cannot be read");
   std::error_code ignored;
   std::string name = std::filesystem::temp_directory_path(ignored) / "netgist-XXXXXX";
   Descriptor copy(mkostemp(name.data(), O_CLOEXEC));
@@ -100,6 +101,8 @@ CountedPart count_part(Source& source, size_t number, const Period& period,
 
 FileSet::FileSet(const std::vector<std::string>& inputs, InputOptions options, bool rereads)
     : options_(std::move(options)) {
+  // A file is one node, whoever exported its flows.
+  for (NamedExporter& exporter : options_.export_options.exporters) exporter.node.clear();
   for (const std::string& text : inputs) {
     const Input input = parse_file_input(text, default_node);
     if (input.path == "-" && std::ranges::count(files_, "-", &File::name) > 0) {
@@ -144,6 +147,7 @@ Coverage FileSet::read(const Scope& scope, const Reader& reader) {
 }
 
 void FileSet::read_file(File& file, const Period& period, const Reader& reader) {
+  options_.name = file.name;
   if (!reader.take_part || !read_in_parts(file, period, reader)) {
     const std::unique_ptr<Source> source = open_input(file.input.path, options_);
     ProgressLine progress(file.name);

@@ -30,7 +30,9 @@ Entry entry_of(const std::string& node, Period period, const Summary& summary,
                .span = period,
                .seed = summary.seed.fingerprint(),
                .figures = {scalars}}};
-  if (summary.totals == Totals{}) return entry;
+  // What a file skips before its first Record has no time. Its source's status counts it.
+  const bool timeless = period.from == earliest_time && summary.totals.volume.packets == 0;
+  if (summary.totals == Totals{} || timeless) return entry;
   entry.piece.figures.scalars.volume = summary.totals.volume;
   entry.piece.figures.peak = combined_figures({&entry.piece}).peak;
   entry.parcel =

@@ -70,6 +70,7 @@ TEST(CaptureParts, AreNoneForOtherInputs) {
   const std::string capture = dir.write("capture", pcap_of(generated_frames(1000)));
   EXPECT_TRUE(CaptureParts(capture, {}, 2).sources().empty());
   EXPECT_TRUE(CaptureParts(capture, {.exports = true}, 2, 1000).sources().empty());
+  EXPECT_TRUE(CaptureParts(capture, {.decap = Tunnels::all()}, 2, 1000).sources().empty());
   for (const std::string& path : {dir.write("log", std::string(5000, '\n')), dir.path("absent"),
                                   dir.path(), std::string("-")}) {
     EXPECT_TRUE(CaptureParts(path, {}, 2, 1000).sources().empty()) << path;

@@ -196,6 +196,23 @@ TEST(FlowExports, ThatAreDamagedHarmNeitherTheDaemonNorAnotherExporter) {
   EXPECT_EQ(daemon.stop(), 0);
 }
 
+TEST(FlowExports, InAFileCountUnderTheFilesNodeWhoeverSentThem) {
+  const std::string exported = ip_packet(
+      {.src = "192.0.2.9"}, udp(50'000, 2055, ipfix({capture_start}, pair_template + pair_data)));
+  const ScratchDir scratch;
+  const Argv input{
+      "--exports",
+      "--node",
+      "local",
+      "--config",
+      scratch.write(
+          "settings",
+          "flows.exporters = [{address = '192.0.2.9', node = 'edge', sampling_rate = 10}]"),
+      scratch.write("exports", pcap_of({exported}, LinkType::raw))};
+  for (const char* query : {"totals", "series"})
+    EXPECT_EQ(total_of(netgist_json(Argv{query} + input)), (Volume{30, 3000})) << query;
+}
+
 TEST(CaptureWarnings, NameTheOptionThatShowsWhatIsInside) {
   const std::string exported =
       ip_packet({}, udp(50'000, 2055, ipfix({capture_start}, pair_template + pair_data)));

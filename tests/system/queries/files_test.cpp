@@ -9,6 +9,8 @@
 #include "core/base/text.hpp"
 #include "tests/support/daemon.hpp"
 #include "tests/support/exact_counts.hpp"
+#include "tests/support/reading.hpp"
+#include "tests/support/wire.hpp"
 #include "tests/system/queries/json_path.hpp"
 #include "tests/system/queries/routers.hpp"
 
@@ -197,6 +199,25 @@ TEST_F(Routers, EachMistakeGetsOneMessageAndTheRightStatus) {
     EXPECT_EQ(std::ranges::count(finished.err, '\n'), 1);
     EXPECT_TRUE(finished.out.empty());
   }
+}
+
+TEST_F(Routers, AFileWithoutIpDoesNotStretchASeriesTo1970) {
+  const std::string arp = scratch.write("arp", pcap_of({ethernet(0x0806, std::string(46, 'x'))}));
+  EXPECT_EQ(netgist_json({"series", arp, paths[0]}).at("points"),
+            netgist_json({"series", paths[0]}).at("points"));
+}
+
+TEST_F(Routers, APipeThatIsReadTwiceKeepsItsNameInMessages) {
+  const Finished cut =
+      run({"sh", "-c", R"(head -c 999 "$1" | "$0" top --window 1m -)", netgist_path(), paths[0]});
+  EXPECT_NE(cut.err.find("standard input: the capture ends"), std::string::npos) << cut.err;
+}
+
+TEST(ARowOfMorePacketsThanARecordHolds, IsOneRecord) {
+  const json totals = netgist_json(
+      {"totals", ScratchDir().write("log", "src,dst,packets,bytes\n::1,::2,1e10,1e12\n")});
+  EXPECT_EQ(number_at(totals, "/total/packets"), 1e10);
+  EXPECT_EQ(number_at(totals, "/records"), 1);
 }
 
 TEST_F(Routers, CsvNeverHoldsAFormula) {
