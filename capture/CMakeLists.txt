@@ -5,4 +5,4 @@ netgist_unit(netgist_capture generators HOT generate scenario)
 
 target_link_libraries(netgist_capture
   PUBLIC netgist::core Threads::Threads
-  PRIVATE Boost::headers nlohmann_json::nlohmann_json PkgConfig::pcap PkgConfig::zstd ZLIB::ZLIB)
+  PRIVATE PkgConfig::pcap PkgConfig::zstd ZLIB::ZLIB)

@@ -1,6 +1,7 @@
 // Where Records come from: an interface, a file, a socket for flow exports, or a generator.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "capture/batch.hpp"
@@ -10,6 +11,11 @@ namespace netgist {
 
 // No call of Source::read waits longer than this for input, so its caller can keep time and stop.
 inline constexpr Duration read_patience = 100ms;
+
+// The clock of live sources.
+inline Time system_time() {
+  return std::clamp<Time>(std::chrono::system_clock::now(), earliest_time, latest_time);
+}
 
 // A source is opened by its factory function, which throws Failure or UsageError if it cannot be.
 // One thread at a time may use it; the pipeline copies its status for other threads.

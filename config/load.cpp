@@ -7,6 +7,7 @@
 
 #include <toml++/toml.h>
 
+#include "config/file_text.hpp"
 #include "config/settings.hpp"
 #include "config/spelling.hpp"
 #include "config/table.hpp"

@@ -28,7 +28,6 @@ HttpConnection::HttpConnection(HttpSocket socket, Address peer, HttpConnections&
       all_(all) {
   ++all_.open;
   ++all_.open_by_client[client_];
-  all_.dispatcher.count(&HttpCounters::connections);
   all_.dispatcher.count(&HttpCounters::open_connections);
 }
 

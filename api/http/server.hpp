@@ -35,9 +35,8 @@ struct HttpRoutes {
 };
 
 struct HttpCounters {
-  uint64_t open_connections = 0;  // Now.
-  uint64_t waiting_queries = 0;   // Now.
-  uint64_t connections = 0;
+  uint64_t open_connections = 0;        // Now.
+  uint64_t waiting_queries = 0;         // Now.
   uint64_t evicted = 0;                 // Connections closed to make room.
   uint64_t timed_out = 0;               // Connections closed in mid-request or mid-answer.
   uint64_t refused_queries = 0;         // The queue was full.

@@ -84,7 +84,7 @@ Json to_json(const Skipped& skipped) {
 Json to_json(KeyKind kind, const Key& key) {
   Json json{{"key", format_key(kind, key)}};
   const std::string name(name_of(kind));
-  if (kind == KeyKind::src_port || kind == KeyKind::dst_port) {
+  if (is_port(kind)) {
     json["proto"] = protocol_name(key.proto());
     json[name] = key.port();
   } else if (kind == KeyKind::pair || kind == KeyKind::flow) {

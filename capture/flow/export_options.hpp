@@ -12,9 +12,9 @@ namespace netgist {
 
 inline constexpr uint32_t max_sampling_rate = 1 << 24;
 
-// An exporter is known by the source address of its datagrams. The longest prefix applies.
+// An exporter is known by the source address of its datagrams.
 struct NamedExporter {
-  Prefix address;
+  Address address;
   std::string node;            // Empty: it counts under the node of the source.
   uint32_t sampling_rate = 0;  // Replaces what it announces. 0: believe it.
 
@@ -24,7 +24,7 @@ struct NamedExporter {
 struct ExportOptions {
   std::vector<Prefix> allow;  // Who may export besides those named below. Empty: anyone.
   std::vector<NamedExporter> exporters;
-  size_t max_exporters = 1024;         // Those named by a single address come on top.
+  size_t max_exporters = 1024;         // Those that are named come on top.
   uint64_t receive_buffer = 32 << 20;  // Of a socket, in bytes.
 
   // Templates and sampling rates outlive a restart if the bytes last given to `save_templates` come

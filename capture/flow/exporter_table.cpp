@@ -22,12 +22,8 @@ ExporterTable::ExporterTable(ExportOptions options) : options_(std::move(options
 }
 
 const NamedExporter* ExporterTable::settings_of(Address address) const {
-  const NamedExporter* best = nullptr;
-  for (const NamedExporter& named : options_.exporters) {
-    if (!named.address.contains(address)) continue;
-    if (best == nullptr || named.address.length > best->address.length) best = &named;
-  }
-  return best;
+  const auto named = std::ranges::find(options_.exporters, address, &NamedExporter::address);
+  return named == options_.exporters.end() ? nullptr : &*named;
 }
 
 bool ExporterTable::allows(Address address) const {
@@ -43,8 +39,7 @@ Exporter* ExporterTable::find(Address address) {
 
 Exporter* ExporterTable::admit(Address address) {
   const NamedExporter* named = settings_of(address);
-  const bool expected = named != nullptr && named->address.is_host();
-  if (!allows(address) || (!expected && exporters_.size() >= options_.max_exporters))
+  if (!allows(address) || (named == nullptr && exporters_.size() >= options_.max_exporters))
     return nullptr;
   Exporter& exporter = exporters_.try_emplace(address, pools_).first->second;
   exporter.status.address = to_string(address);

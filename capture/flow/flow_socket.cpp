@@ -21,10 +21,10 @@ class FlowSocket final : public Source {
         unread_ = unread_.subspan(1);
       } else if (std::chrono::steady_clock::now() < next_tick_) {
         unread_ = receiver_.receive(next_tick_);
-        arrival_ = now();
+        arrival_ = system_time();
       } else {
         next_tick_ = read_deadline();
-        collector_.tick(now());
+        collector_.tick(system_time());
         collector_.deliver(batch);
         break;
       }
@@ -47,10 +47,6 @@ class FlowSocket final : public Source {
   }
 
  private:
-  static Time now() {
-    return std::clamp<Time>(std::chrono::system_clock::now(), earliest_time, latest_time);
-  }
-
   UdpReceiver receiver_;
   uint64_t wanted_buffer_;
   Collector collector_;

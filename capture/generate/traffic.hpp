@@ -21,7 +21,7 @@ struct TrafficOptions {
 };
 
 // Flows run between clients and servers, in either direction, and share hosts, networks and
-// services in the skewed way of real ones. Each Record is a packet that write_frame can rebuild.
+// services in the skewed way of real ones. Each Record is a packet that FrameBuilder can rebuild.
 class TrafficGenerator {
  public:
   explicit TrafficGenerator(const TrafficOptions& options);

@@ -41,12 +41,6 @@ void share_out(LoggedFlow& flow, Measure what) {
   if (flow.reverse.packets == 0) flow.forward.bytes += std::exchange(flow.reverse.bytes, 0);
 }
 
-bool carries_ports(uint8_t protocol) {
-  constexpr uint8_t unknown = 0, dccp = 33, udplite = 136;
-  return protocol == proto::tcp || protocol == proto::udp || protocol == proto::sctp ||
-         protocol == dccp || protocol == udplite || protocol == unknown;
-}
-
 // Seconds, milliseconds, microseconds or nanoseconds: the first that gives a time before 2106.
 std::optional<uint64_t> unix_nanoseconds(Decimal number, uint64_t unit) {
   const auto latest = static_cast<uint64_t>(latest_time.time_since_epoch().count());
@@ -93,7 +87,7 @@ bool FlowParser::read_transport(const AddressCell& src, const AddressCell& dst, 
   flow.proto = service.value_or(Service{}).proto;
   if (flow.proto == proto::icmp && !src.address.is_v4()) flow.proto = proto::icmpv6;
   if (flow.proto == proto::tcp) flow.flags = parse_flags_cell(row[Field::tcp_flags]);
-  if (!carries_ports(flow.proto)) return true;
+  if (flow.proto != 0 && !has_ports(flow.proto)) return true;
   const auto text = [&](Field field, const AddressCell& address) {
     return row[field].text.empty() ? address.port : row[field].text;
   };

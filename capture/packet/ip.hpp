@@ -134,12 +134,6 @@ struct IpPacket {
   return parse_layers(layer, rest, frame.uncaptured(), packet);
 }
 
-constexpr bool has_ports(uint8_t protocol) {
-  constexpr uint8_t dccp = 33, udp_lite = 136;
-  return protocol == proto::tcp || protocol == proto::udp || protocol == proto::sctp ||
-         protocol == dccp || protocol == udp_lite;
-}
-
 // Sets every field of the record.
 [[gnu::always_inline]] inline void describe(const IpPacket& packet, Time time, Record& record) {
   Cursor transport(packet.fragment_offset == 0 && has_ports(packet.proto) ? packet.payload

@@ -3,7 +3,7 @@
 // Guarantee: with k counters and a total weight N, floor() stays under N / (k + 1), after any
 // merges too. An absent key weighs at most the floor, and a held key's bounds are at most that
 // far apart. While no more than k keys are seen, the floor is 0 and all counts are exact.
-// Cost: at most 3k entries; constant amortised time per update.
+// Cost: at most 3k entries, and 127 more within a batch; constant amortised time per update.
 // Follows Manku and Motwani, "Approximate Frequency Counts over Data Streams" (2002), with the
 // cut and merge of Agarwal et al., "Mergeable Summaries" (2012).
 //

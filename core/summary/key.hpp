@@ -22,6 +22,9 @@ inline constexpr std::array<std::string_view, key_kinds.size()> key_names{
 
 constexpr size_t index_of(KeyKind kind) { return static_cast<size_t>(kind); }
 constexpr std::string_view name_of(KeyKind kind) { return key_names[index_of(kind)]; }
+constexpr bool is_port(KeyKind kind) {
+  return kind == KeyKind::src_port || kind == KeyKind::dst_port;
+}
 std::optional<KeyKind> parse_key_kind(std::string_view name);
 
 // A value of any kind; what the kind does not use is zero. A lone address is always `first`, and

@@ -13,10 +13,6 @@ struct AddressPair {
   bool operator==(const AddressPair&) const = default;
 };
 
-constexpr bool is_port(KeyKind kind) {
-  return kind == KeyKind::src_port || kind == KeyKind::dst_port;
-}
-
 template <KeyKind kind>
 constexpr auto narrow(const Key& key) {
   if constexpr (kind == KeyKind::flow) {

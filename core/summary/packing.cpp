@@ -37,7 +37,7 @@ void pack_head(ByteWriter& out, const Summary& summary) {
 }
 
 void pack_key(ByteWriter& out, KeyKind kind, const Key& key) {
-  const bool port = kind == KeyKind::src_port || kind == KeyKind::dst_port;
+  const bool port = is_port(kind);
   if (!port) out.address(key.first);
   if (kind == KeyKind::pair || kind == KeyKind::flow) out.address(key.second);
   if (kind == KeyKind::flow) out.u16(key.src_port());

@@ -44,6 +44,8 @@ struct Shape {
   // No key's bounds are further apart than this share of the total: 0.0001 by default. The
   // counters need 1 / counters of it, and Keep::significant spends a fifth.
   double epsilon() const { return 1.6 / static_cast<double>(counters); }
+
+  bool operator==(const Shape&) const = default;
 };
 
 // What is known of one kind of key: the entries of a LossyCounter, and a DistinctSample of the

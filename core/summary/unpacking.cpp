@@ -65,7 +65,7 @@ void unpack_head(Cursor& in, Summary& summary) {
 
 // Fills a zeroed key in place: one that is built and then copied stalls the processor.
 [[gnu::always_inline]] inline void unpack_key(Cursor& in, KeyKind kind, Key& key) {
-  const bool port = kind == KeyKind::src_port || kind == KeyKind::dst_port;
+  const bool port = is_port(kind);
   if (!port) key.first = in.address();
   if (kind == KeyKind::pair || kind == KeyKind::flow) key.second = in.address();
   if (kind == KeyKind::flow || port) {

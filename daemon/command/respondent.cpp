@@ -9,6 +9,7 @@
 #include "daemon/dataset/file_dataset.hpp"
 #include "daemon/dataset/history_dataset.hpp"
 #include "daemon/net/http_client.hpp"
+#include "daemon/pipeline/sizing.hpp"
 #include "daemon/service/http_options.hpp"
 
 namespace netgist {

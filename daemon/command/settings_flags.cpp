@@ -69,7 +69,7 @@ InputOptions read_input_options(const Arguments& arguments, const Settings& sett
                                           .receive_buffer = settings.flows.buffer}};
   for (const ExporterSettings& exporter : settings.flows.exporters) {
     options.export_options.exporters.push_back(
-        {Prefix::host(exporter.address), exporter.node, exporter.sampling_rate});
+        {exporter.address, exporter.node, exporter.sampling_rate});
   }
   if (arguments.has("columns")) options.log.columns = parse_log_columns(arguments.text("columns"));
   if (arguments.has("date_order"))

@@ -2,6 +2,7 @@
 
 #include "daemon/dataset/history_dataset.hpp"
 #include "daemon/pipeline/last_keys.hpp"
+#include "daemon/pipeline/sizing.hpp"
 #include "daemon/pipeline/watch.hpp"
 
 namespace netgist {

@@ -8,6 +8,7 @@
 #include "capture/io/descriptor.hpp"
 #include "core/query/selection.hpp"
 #include "daemon/pipeline/inputs.hpp"
+#include "daemon/pipeline/workers.hpp"
 
 namespace netgist {
 

@@ -16,11 +16,6 @@ std::vector<Parts> passes_over(std::span<const Entry> entries) {
   return passes;
 }
 
-bool same_shape(const Shape& a, const Shape& b) {
-  return a.seed == b.seed && a.counters == b.counters && a.distinct_sample == b.distinct_sample &&
-         a.record_sample == b.record_sample;
-}
-
 // A second is not compressed, so a large one must be packed anew.
 bool can_stand_for(const Entry& entry, const Entry& product) {
   return entry.piece.seed == product.piece.seed &&
@@ -73,7 +68,7 @@ std::optional<Summary> Merger::open(const Entry& entry, Parts parts) {
 }
 
 Summary Merger::merge(std::span<const Entry> entries, const Shape& shape, Parts parts, Keep keep) {
-  const bool fits = parts == Parts::all() && builder_ && same_shape(shape, builder_shape_);
+  const bool fits = parts == Parts::all() && builder_ && shape == builder_shape_;
   SummaryBuilder builder = fits ? *std::exchange(builder_, {}) : SummaryBuilder(shape, parts);
   for (const Entry& entry : entries) {
     if (auto summary = open(entry, parts)) builder.merge(reseeded(std::move(*summary), shape.seed));

@@ -22,10 +22,6 @@ Time delivered_until(const Batch& batch) {
 
 }  // namespace
 
-Time system_time() {
-  return std::clamp<Time>(std::chrono::system_clock::now(), earliest_time, latest_time);
-}
-
 Feed::Feed(std::string node, std::unique_ptr<Source> source)
     : node_(std::move(node)), source_(std::move(source)), status_(source_->status()) {
   if (status_.state == SourceState::down)

@@ -12,8 +12,6 @@
 
 namespace netgist {
 
-Time system_time();
-
 class Feed {
  public:
   using Opener = std::function<std::unique_ptr<Source>()>;

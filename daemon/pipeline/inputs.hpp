@@ -1,10 +1,7 @@
-// Files and interfaces as users name them, and how many workers they get.
+// Files and interfaces as users name them.
 #pragma once
 
 #include <string>
-
-#include "config/section/synopsis.hpp"
-#include "daemon/pipeline/workers.hpp"
 
 namespace netgist {
 
@@ -21,14 +18,5 @@ Input parse_interface_input(const std::string& text, const std::string& default_
 
 // Whether reading uses it up, as with standard input or a pipe.
 bool reads_once(const std::string& path);
-
-Shape shape_of(const SynopsisSettings& settings);
-
-// `wanted` is the setting, in which 0 leaves the choice to these.
-size_t workers_for_a_file(size_t wanted);
-
-// For a file that is cut into seconds; and for one of `sources` live ones.
-WorkerOptions replay_workers(const Shape& shape, size_t wanted);
-WorkerOptions live_workers(const Shape& shape, size_t wanted, size_t sources, uint64_t ring_bytes);
 
 }  // namespace netgist

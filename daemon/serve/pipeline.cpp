@@ -2,7 +2,7 @@
 
 #include <pthread.h>
 
-#include "daemon/pipeline/inputs.hpp"
+#include "daemon/pipeline/sizing.hpp"
 #include "daemon/service/log.hpp"
 
 namespace netgist {

@@ -6,7 +6,7 @@
 #include "api/routes.hpp"
 #include "core/base/error.hpp"
 #include "core/base/text.hpp"
-#include "daemon/pipeline/inputs.hpp"
+#include "daemon/pipeline/sizing.hpp"
 #include "daemon/serve/daemon_metrics.hpp"
 #include "daemon/service/capabilities.hpp"
 #include "daemon/service/http_options.hpp"

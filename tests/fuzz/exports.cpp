@@ -54,7 +54,7 @@ ExportOptions export_options_of(const FuzzInput& input) {
   ExportOptions options{.max_exporters = 2,
                         .saved_templates = with_checksum(input.part(0)),
                         .save_templates = check_saved_templates};
-  if (input.chooses(2)) options.exporters = {{Prefix::host(router.address), "edge", 1000}};
+  if (input.chooses(2)) options.exporters = {{router.address, "edge", 1000}};
   if (input.chooses(3)) options.allow = {Prefix::of(router.address, 31)};
   return options;
 }

@@ -41,7 +41,6 @@ class ClassSet {
 
   constexpr void add(PacketClass kind) { bits_ |= 1U << index_of(kind); }
   constexpr bool has(PacketClass kind) const { return (bits_ >> index_of(kind) & 1) != 0; }
-  constexpr bool empty() const { return bits_ == 0; }
 
   void transfer(auto& archive) { archive(bits_); }
 

@@ -71,8 +71,6 @@ class RateByAddress {
     return sums_[end] - sums_[first];
   }
 
-  double total() const { return sums_.back(); }
-
  private:
   std::pair<size_t, size_t> range_of(const Prefix& prefix) const {
     return {std::ranges::lower_bound(addresses_, prefix.address) - addresses_.begin(),

@@ -120,7 +120,7 @@ TEST(SavedTemplates, OfTheFirstFormatStayReadable) {
 TEST(Exporters, OutsideTheAllowListOrBeyondTheLimitAreRefused) {
   const std::string datagram = netflow5(on_time, {flow_at(capture_start)});
   Collecting collecting({.allow = {*parse_prefix("10.0.0.0/8")},
-                         .exporters = {{Prefix::host(router.address), "edge1"}},
+                         .exporters = {{router.address, "edge1"}},
                          .max_exporters = 2});
   collecting.send(datagram, second_router)
       .send("junk", second_router)
@@ -136,8 +136,8 @@ TEST(Exporters, OutsideTheAllowListOrBeyondTheLimitAreRefused) {
 }
 
 TEST(Exporters, ThatInterleaveStillFillWholeBatchesOfTheirOwn) {
-  Collecting collecting({.exporters = {{*parse_prefix("192.0.2.0/24"), "site", 10},
-                                       {Prefix::host(router.address), "edge1"}}});
+  Collecting collecting(
+      {.exporters = {{second_router.address, "site", 10}, {router.address, "edge1"}}});
   const std::string datagram = netflow5(on_time, std::vector(16, flow_at(capture_start)));
   for (size_t i = 0; i < Batch::capacity / 16; ++i)
     collecting.send(datagram).send(datagram, second_router);
@@ -195,7 +195,7 @@ TEST(Exporters, AreUnharmedByAnothersMutatedDatagrams) {
             template_set(2, 300, {{315, 65'535}}) + export_set(300, be(frame.size(), 1) + frame)),
       sflow(1, {sflow_sample(64, {{1, sflow_header(frame)}, {4, std::string(56, '\1')}})}),
   };
-  Collecting collecting({.exporters = {{Prefix::host(router.address), "sound"}}});
+  Collecting collecting({.exporters = {{router.address, "sound"}}});
   collecting.send(ipfix(on_time, counts_template()));
   Random random(1);
   for (int round = 0; round < 30'000; ++round) {

@@ -139,7 +139,7 @@ TEST(SamplingRates, ThatAreNeverAnnouncedAreWarnedOfAndCanBeSet) {
   EXPECT_THAT(Collecting().send(datagram).after().status.warnings,
               ElementsAre(HasSubstr("sampling_rate")));
 
-  Collecting overridden({.exporters = {{Prefix::host(router.address), "", 1000}}});
+  Collecting overridden({.exporters = {{router.address, "", 1000}}});
   overridden.send(datagram).send(
       netflow5({.time = capture_start, .sampling = 10}, {flow_at(capture_start)}));
   EXPECT_EQ(overridden.after().volume.packets, 5000U);
