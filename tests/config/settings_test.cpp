@@ -125,15 +125,17 @@ TEST(Settings, AWrongValueIsRefusedWithItsLineAndWhatWouldBeRight) {
 }
 
 TEST(Settings, DotsAreLimitedInKeysAlone) {
-  const std::string dots = "a.b.c.d.e.f.g.h.i.j.k.l.m.n.o.p.q";
-  const std::vector<std::string> quotes{"'", "\"", "'''", R"(""")"};
+  const std::string dots = "a.b.c.d.e.f.g.h.i.j.k.l.m.n.o.p.q", section = "\n[" + dots + ']';
+  using Words = std::vector<std::string>;
+  const Words quotes{"'", "\"", "'''", R"(""")"};
   for (const std::string& mark : quotes) {
-    const std::string path = "history.data_dir = " + mark + '/' + dots + mark + " # " + dots + '\n';
+    const std::string path = join(Words{"history.data_dir = ", "/" + dots, " # " + dots}, mark);
     EXPECT_EQ(parse(path).history.data_dir, '/' + dots);
-    EXPECT_HOLDS(refusal_of(path + '[' + dots + ']'), "n.toml:2: not valid TOML: a key has more");
+    EXPECT_HOLDS(refusal_of(path + section), "n.toml:2: not valid TOML: a key has more");
   }
-  for (const std::string text : {R"('\')", R"("\"")", R"("""a"""")", R"("""a"b""")", "''"})
-    EXPECT_HOLDS(refusal_of("a = {b = " + text + ", '=,'." + dots + " = 1}"), "than 16 parts");
+  const std::string rest = ", '=,'." + dots + " = 1}";
+  for (const char* text : {R"('\')", R"("\"")", R"("""a"""")", R"("""a"b""")", "''"})
+    EXPECT_HOLDS(refusal_of(std::string("a = {b = ") + text + rest), "than 16 parts");
 }
 
 TEST(Settings, AllFaultsAreListedInTheOrderOfTheFile) {
