@@ -54,10 +54,13 @@ class Rig {
 
   // Returns once the upkeep for what was added before has had its turn.
   void settle() {
-    for (uint64_t before = 0; std::exchange(before, history_->status().buckets) != before;) {
+    history_->flush();
+    uint64_t before = 0;
+    do {
+      before = history_->status().buckets;
       history_->store();
       history_->flush();
-    }
+    } while (history_->status().buckets != before);
   }
 
   Volume truth(Period period) const {

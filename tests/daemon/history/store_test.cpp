@@ -177,7 +177,7 @@ TEST(Store, ItsSizeCapTakesTheFinestBucketsFirstAndThenTheOldestDays) {
   Rig rig;
   rig.options.settings.max_size = 2 * mebibyte;
   rig.open();
-  rig.run({noon, noon + 3 * 24h}, 1h, 250);
+  rig.run({noon, noon + 3 * 24h}, 1h, 400);
   rig.settle();
   EXPECT_GT(rig->status().evicted_buckets, 0U);
   rig.expect_everything();
