@@ -58,9 +58,13 @@ void pack_counts(ByteWriter& out, KeyKind kind, const KeyCounts& counts) {
   for (const auto& entry : counts.held) pack_volume(out, entry.count);
   for (const auto& entry : counts.evicted) out.varint(entry.count);
   if (counts.floor == Volume{}) return;  // Then each excess equals its count.
-  for (const auto& [key, count, excess] : counts.held) {
-    pack_volume(out, {count.packets - excess.packets, count.bytes - excess.bytes});
-  }
+  // Only a sum that overflowed is out of range. It must not make all that it was merged with
+  // unreadable.
+  const auto deducted = [&](const KeyCounts::Held& entry, Measure by) {
+    return std::min({entry.count[by] - entry.excess[by], entry.count[by], counts.floor[by]});
+  };
+  for (const auto& entry : counts.held)
+    pack_volume(out, {deducted(entry, Measure::packets), deducted(entry, Measure::bytes)});
 }
 
 void pack_sample(ByteWriter& out, const RecordSample& sample) {

@@ -174,6 +174,20 @@ TEST(Packing, LosesNothing) {
   }
 }
 
+TEST(Packing, ReadsBackAMergeWhoseCountsOverflowed) {
+  Summary vast = summarize(generate_traffic({.packets = 5000}), tiny_shape);
+  for (KeyCounts& counts : vast.keys) {
+    counts.floor.bytes = (uint64_t{1} << 63) + 1;
+    counts.held.resize(1);
+    counts.held[0].count.bytes = counts.held[0].excess.bytes + 1000;
+  }
+  SummaryBuilder builder(tiny_shape);
+  builder.merge(vast);
+  builder.merge(vast);
+  const Summary merged = builder.seal();
+  EXPECT_EQ(unpack(pack(merged), merged.seed).totals, merged.totals);
+}
+
 TEST(Packing, RefusesACutSectionAndALaterVersion) {
   const PackedSummary packed = pack(summarize(generate_traffic({.packets = 500}), tiny_shape));
   for (size_t section = 0; section < section_count; ++section) {
