@@ -1,5 +1,5 @@
 // The guarantees of a Summary, against exact counts. Run with --gtest_filter='Accuracy.*' to see
-// the figures of docs/accuracy.md.
+// the figures of docs/performance.md.
 
 #include <cmath>
 #include <cstdio>
