@@ -34,7 +34,7 @@ void Assembler::await(Message message) {
 
 void Assembler::post(Message message) {
   std::unique_lock lock(mutex_);
-  changed_.wait(lock, [&] { return queue_.size() < queue_limit; });
+  changed_.wait(lock, [&] { return queue_.size() < queue_limit * progress_.size(); });
   queue_.push_back(std::move(message));
   changed_.notify_all();
 }

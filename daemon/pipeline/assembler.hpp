@@ -24,7 +24,7 @@ struct Outlets {
 
 class Assembler {
  public:
-  // Past this many slices, submit() waits: each may hold a few megabytes.
+  // Past this many slices for each source, submit() waits: each may hold a few megabytes.
   static constexpr size_t queue_limit = 4;
 
   Assembler(const SketchConfig& shape, size_t sources, Outlets outlets);

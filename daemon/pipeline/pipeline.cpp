@@ -45,11 +45,20 @@ void Pipeline::run() {
 }
 
 void Pipeline::start() {
-  for (size_t number = 0; number < (live() ? feeds_.size() : 1); ++number) {
-    threads_.emplace_back([this, number](const std::stop_token& stop) {
+  const auto launch = [this](auto read) {
+    threads_.emplace_back([read = std::move(read)](const std::stop_token& stop) {
       pthread_setname_np(pthread_self(), "capture");
-      if (live()) return run_live(number, stop);
-      run_files_in_time_order(Reader::daemon, stop);
+      read(stop);
+    });
+  };
+  if (!live())
+    return launch(
+        [this](const std::stop_token& stop) { run_files_in_time_order(Reader::daemon, stop); });
+  shared_workers_.emplace(
+      shared_workers(options_.shape, options_.workers, feeds_.size(), options_.ring_bytes));
+  for (size_t number = 0; number < feeds_.size(); ++number) {
+    launch([this, number, summarizer = live_summarizer(number)](const std::stop_token& stop) {
+      feeds_[number]->run(*summarizer, reading(Reader::daemon), stop);
     });
   }
 }
@@ -61,20 +70,17 @@ void Pipeline::stop() {
   std::ranges::for_each(sinks_, &Sink::checkpoint);
 }
 
-void Pipeline::run_live(size_t number, const std::stop_token& stop) {
-  Feed& feed = *feeds_[number];
-  WorkerOptions workers =
-      live_workers(options_.shape, options_.workers, feeds_.size(), options_.ring_bytes);
-  // Flows go to the workers in bursts of small slices, and the socket's buffer rides those out.
-  workers.wait = feed.status().kind == SourceKind::flows;
-  if (workers.wait && options_.workers == 0) workers.count = 1;
+std::unique_ptr<Summarizer> Pipeline::live_summarizer(size_t number) {
+  const Feed& feed = *feeds_[number];
+  const auto emit = [this, number](Slice slice) { assembler_->submit(number, std::move(slice)); };
+  if (feed.status().kind != SourceKind::flows) return shared_workers_->join(feed.node(), emit);
   const auto catch_up = [this] {
     assembler_->drain_kept();
     std::ranges::for_each(sinks_, &Sink::catch_up);
   };
-  Slicer slicer(workers, {.live = true, .catch_up = catch_up},
-                [&](Slice slice) { assembler_->submit(number, std::move(slice)); });
-  feed.run(slicer, reading(Reader::daemon), stop);
+  return std::make_unique<Slicer>(
+      flow_socket_workers(options_.shape, options_.workers, options_.ring_bytes),
+      SlicerOptions{.live = true, .catch_up = catch_up}, emit);
 }
 
 void Pipeline::run_files_in_time_order(Reader reader, const std::stop_token& stop) {

@@ -4,13 +4,16 @@
 //   feed → ring → workers → sinks                          if none does
 //   parts of a capture, a thread each → sinks              if none needs the batches either
 //
-// Live feeds each have a thread and workers of their own; files are read in turn.
+//   feeds of live packets → shared workers → assembler → sinks
+//
+// Live feeds each have a thread; files are read in turn.
 #pragma once
 
 #include <thread>
 
 #include "daemon/pipeline/assembler.hpp"
 #include "daemon/pipeline/feed.hpp"
+#include "daemon/pipeline/shared_workers.hpp"
 #include "daemon/pipeline/slicer.hpp"
 
 namespace netgist::daemon {
@@ -18,7 +21,7 @@ namespace netgist::daemon {
 struct PipelineOptions {
   SketchConfig shape;
   size_t workers = 0;       // For each source; 0 leaves the choice to the pipeline.
-  uint64_t ring_bytes = 0;  // Of a live source.
+  uint64_t ring_bytes = 0;  // Of a live node's queue.
   Duration seconds_kept = SlicerOptions().seconds_kept;
   Narrowing narrowing;
   std::function<Duration(Duration length)> flow_grain{};  // As in SlicerOptions.
@@ -42,7 +45,7 @@ class Pipeline {
   bool live() const { return feeds_.front()->live(); }
   Reading reading(Reader reader) const;
   Outlets outlets() const;
-  void run_live(size_t number, const std::stop_token& stop);
+  std::unique_ptr<Summarizer> live_summarizer(size_t number);
   void run_files_in_time_order(Reader reader, const std::stop_token& stop);
   void run_files_whole();
 
@@ -50,6 +53,7 @@ class Pipeline {
   Sinks sinks_;
   PipelineOptions options_;
   Needs needs_;
+  std::optional<SharedWorkers> shared_workers_;
   std::optional<Assembler> assembler_;
   std::vector<std::jthread> threads_;
 };

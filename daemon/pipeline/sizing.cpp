@@ -13,6 +13,10 @@ size_t usable_processors() {
   return sched_getaffinity(0, sizeof set, &set) == 0 ? CPU_COUNT(&set) : 1;
 }
 
+size_t batches_in(uint64_t bytes) {
+  return std::max<size_t>(1, bytes / sizeof(capture::Batch::slots));
+}
+
 }  // namespace
 
 SketchConfig shape_of(const config::SynopsisSettings& settings) {
@@ -33,15 +37,19 @@ WorkerOptions replay_workers(const SketchConfig& shape, size_t wanted) {
               count == 1 ? least_batches : std::max(batches_in_all_rings / count, least_batches)};
 }
 
-WorkerOptions live_workers(const SketchConfig& shape, size_t wanted, size_t sources,
-                           uint64_t ring_bytes) {
-  // Each source has a capture thread of its own to leave room for.
-  const size_t spare = std::max<size_t>(usable_processors() / sources, 2) - 1;
+// Flows go to the workers in bursts of small slices, and the socket's buffer rides those out.
+WorkerOptions flow_socket_workers(const SketchConfig& shape, size_t wanted, uint64_t ring_bytes) {
+  return {
+      .shape = shape, .count = std::max<size_t>(wanted, 1), .ring_batches = batches_in(ring_bytes)};
+}
+
+SharedWorkerOptions shared_workers(const SketchConfig& shape, size_t wanted, size_t sources,
+                                   uint64_t ring_bytes) {
+  const size_t of_use = sources * (wanted > 0 ? wanted : most_automatic_workers);
+  const size_t spare = usable_processors() - 1;  // One is left for capturing.
   return {.shape = shape,
-          .count = wanted > 0 ? wanted : std::min(spare, most_automatic_workers),
-          .ring_batches = std::max<size_t>(1, ring_bytes / sizeof(capture::Batch::slots)),
-          .wait = false,
-          .patience = 1s};
+          .count = std::max({size_t{1}, wanted, std::min(of_use, spare)}),
+          .queue_batches = batches_in(ring_bytes)};
 }
 
 }  // namespace netgist::daemon

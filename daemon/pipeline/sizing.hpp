@@ -2,6 +2,7 @@
 #pragma once
 
 #include "config/section/synopsis.hpp"
+#include "daemon/pipeline/shared_workers.hpp"
 #include "daemon/pipeline/workers.hpp"
 
 namespace netgist::daemon {
@@ -11,9 +12,11 @@ SketchConfig shape_of(const config::SynopsisSettings& settings);
 // `wanted` is the setting, in which 0 leaves the choice to these.
 size_t workers_for_a_file(size_t wanted);
 
-// For a file that is cut into seconds; and for one of `sources` live ones.
+// For a file that is cut into seconds; for a socket that takes flow exports; and for all of
+// `sources` live sources of packets.
 WorkerOptions replay_workers(const SketchConfig& shape, size_t wanted);
-WorkerOptions live_workers(const SketchConfig& shape, size_t wanted, size_t sources,
-                           uint64_t ring_bytes);
+WorkerOptions flow_socket_workers(const SketchConfig& shape, size_t wanted, uint64_t ring_bytes);
+SharedWorkerOptions shared_workers(const SketchConfig& shape, size_t wanted, size_t sources,
+                                   uint64_t ring_bytes);
 
 }  // namespace netgist::daemon

@@ -60,7 +60,7 @@ void Slicer::add_packets(std::unique_ptr<capture::Batch>& batch, std::string_vie
   for (const Record& record : batch->records()) {
     packets_.add({node, round_down(record.time, 1s), batch->sampling_rate}, record);
   }
-  if (options_.live || packets_.full()) drain(packets_, Use::both);
+  if (packets_.full()) drain(packets_, Use::both);
 }
 
 void Slicer::add_flows(const capture::Batch& batch, std::string_view node) {
@@ -191,28 +191,20 @@ Workers& Slicer::workers_for(Use use) {
   return *detection_workers_;
 }
 
-void Slicer::send(std::unique_ptr<capture::Batch>& batch) {
-  const size_t records = batch->size;
-  if (workers_for(open_->use).send(batch)) return;
-  dropped_ += records;
-  dropped_at_ring_ += records;
-}
+void Slicer::send(std::unique_ptr<capture::Batch>& batch) { workers_for(open_->use).send(batch); }
 
 void Slicer::seal() {
   if (!open_) return;
   Shares shares = workers_for(open_->use).seal();
   Slice slice{std::exchange(open_, std::nullopt), std::move(shares)};
-  if (slice.id->use != Use::detection) {
-    slice.skipped = std::exchange(skipped_, {});
-    slice.dropped = std::exchange(dropped_, 0);
-  }
+  if (slice.id->use != Use::detection) slice.skipped = std::exchange(skipped_, {});
   // A file's packets are often a little out of order.
   if (!options_.live && slice.id->use != Use::history) slice.progress = slice.id->period.from - 1s;
   emit_(std::move(slice));
 }
 
 void Slicer::emit_uncounted() {
-  if (skipped_.total() + dropped_ == 0) return;
+  if (skipped_.total() == 0) return;
   enter(own_node_, period_around(second_, 1s), Use::both);
   seal();
 }

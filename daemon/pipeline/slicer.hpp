@@ -16,7 +16,7 @@
 namespace netgist::daemon {
 
 struct SlicerOptions {
-  bool live = false;  // The caller keeps time with tick(); else the Records do.
+  bool live = false;  // Of flows: the caller keeps time with tick(). Else the Records do.
   // In a file, a minute with few Records becomes one slice instead of sixty, if it is this much
   // older than the newest Record. Its seconds would expire at once, and cost more than its packets.
   Duration seconds_kept = 3min;
@@ -47,7 +47,7 @@ class Slicer final : public Summarizer {
   void tick(Time now) override;
   void flush() override;
   void flush_history();  // The same, but flows wait on for the detector.
-  uint64_t dropped_at_ring() const override { return dropped_at_ring_; }
+
   Losses pending() const override { return options_.live ? long_flows_.pending() : Losses{}; }
 
  private:
@@ -82,8 +82,6 @@ class Slicer final : public Summarizer {
   std::string_view own_node_;
   Time second_;  // Live: the one at hand. Else the start of the last slice.
   Skipped skipped_;
-  uint64_t dropped_ = 0;
-  uint64_t dropped_at_ring_ = 0;
 };
 
 }  // namespace netgist::daemon

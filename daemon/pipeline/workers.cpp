@@ -19,7 +19,6 @@ class Workers::Worker {
     ring_.push();
   }
 
-  bool has_room() { return ring_.has_room(2); }
   bool has_share() const { return has_share_; }
 
   void send(std::unique_ptr<capture::Batch>& batch, uint64_t sequence) {
@@ -76,38 +75,11 @@ Workers::Workers(const WorkerOptions& options) : options_(options) {
 
 Workers::~Workers() = default;
 
-bool Workers::send(std::unique_ptr<capture::Batch>& batch) {
-  Worker* worker = choose();
-  if (worker != nullptr) {
-    worker->send(batch, sequence_++);
-    ++run_length_;
-  }
+void Workers::send(std::unique_ptr<capture::Batch>& batch) {
+  if (run_length_ == options_.ring_batches) turn_to_next();
+  workers_[current_]->send(batch, sequence_++);
+  ++run_length_;
   batch->clear();
-  return worker != nullptr;
-}
-
-Workers::Worker* Workers::choose() {
-  if (options_.wait) {
-    if (run_length_ == options_.ring_batches) turn_to_next();
-    return workers_[current_].get();
-  }
-  Worker* worker = first_with_room();
-  if (worker != nullptr) return worker;
-  // A worker takes about that long for a batch.
-  constexpr Duration pause = 200us;
-  const auto deadline = std::chrono::steady_clock::now() + options_.patience;
-  while (worker == nullptr && std::chrono::steady_clock::now() < deadline) {
-    std::this_thread::sleep_for(pause);
-    worker = first_with_room();
-  }
-  return worker;
-}
-
-Workers::Worker* Workers::first_with_room() {
-  for (size_t tried = 0; tried < workers_.size(); ++tried, turn_to_next()) {
-    if (workers_[current_]->has_room()) return workers_[current_].get();
-  }
-  return nullptr;
 }
 
 void Workers::turn_to_next() {
@@ -121,7 +93,7 @@ Shares Workers::seal() {
     if (worker->has_share()) shares.push_back(worker->seal());
   }
   // A file's next period can be read while this one is counted.
-  if (options_.wait && run_length_ > 0) turn_to_next();
+  if (run_length_ > 0) turn_to_next();
   return shares;
 }
 

@@ -1,7 +1,8 @@
 // Threads that fold batches into summaries, each behind a ring of its own.
 //
-// One thread feeds them. Summaries merge, so any worker may take any batch; batches still go to
-// one worker for as long as it keeps up, which leaves the fewest summaries to merge.
+// One thread feeds them, and waits while a ring is full, so the same input always reaches the same
+// workers. Batches go to one worker for the length of its ring, which leaves few summaries to
+// merge.
 #pragma once
 
 #include <future>
@@ -19,10 +20,6 @@ struct WorkerOptions {
   Keep keep = Keep::significant;
   size_t count = 1;
   size_t ring_batches = 8;
-  // Whether a full ring is waited for. If so, the same input always reaches the same workers.
-  bool wait = true;
-  // If not, it is for this long: the kernel's buffer may hold what comes meanwhile.
-  Duration patience{};
 };
 
 // What each worker that had a part in a period will make of it.
@@ -38,18 +35,15 @@ class Workers {
   Workers& operator=(const Workers&) = delete;
   ~Workers();  // Finishes what was sent.
 
-  // Exchanges the batch for a cleared one. False if no ring had room, and its records are lost.
-  bool send(std::unique_ptr<capture::Batch>& batch);
+  // Exchanges the batch for a cleared one.
+  void send(std::unique_ptr<capture::Batch>& batch);
 
-  // Ends the period: all that was sent since the last call. It never waits for a worker that
-  // may not be waited for, since send() leaves it a slot.
+  // Ends the period: all that was sent since the last call.
   Shares seal();
 
  private:
   class Worker;
 
-  Worker* choose();
-  Worker* first_with_room();
   void turn_to_next();
 
   WorkerOptions options_;

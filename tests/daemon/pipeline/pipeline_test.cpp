@@ -168,32 +168,5 @@ TEST(Slicer, KeepsBusyMinutesOfFlowsInFewSlicesAndTheirSecondsWhole) {
   EXPECT_EQ(line.observed.size(), 120U + 14);
 }
 
-TEST(Slicer, CountsWhatAFullRingDropsInThePeriodThatLostIt) {
-  Line line({.ring_batches = 1, .wait = false}, {.live = true});
-  line.slicer().tick(pipeline_noon);
-  const std::vector<Record> records =
-      generate_traffic({.packets = 50'000, .duration = 900ms, .flood_share = 1});
-  uint64_t sent = 0;
-  for (; line.slicer().dropped_at_ring() == 0 && sent < 100'000'000; sent += records.size())
-    line.add(records);
-  const Totals totals = line.finish();
-  EXPECT_GT(totals.dropped, 0U);
-  EXPECT_EQ(totals.dropped, line.slicer().dropped_at_ring());
-  EXPECT_EQ(totals.volume.packets + totals.dropped, sent);
-}
-
-TEST(Slicer, FollowsAClockThatStepsEitherWay) {
-  Line line({}, {.live = true});
-  for (const Time now : {pipeline_noon, pipeline_noon + 1s, pipeline_noon + 9000h,
-                         pipeline_noon - 1h, pipeline_noon - 1h + 1s}) {
-    line.slicer().tick(now);
-    line.add(std::vector<Record>(10, {.time = now + 500ms}));
-  }
-  line.finish();
-  ASSERT_EQ(line.observed.size(), 5U);
-  for (const auto& [period, totals] : line.observed) EXPECT_EQ(totals.volume.packets, 10U);
-  EXPECT_TRUE(line.observed.back().period.from == pipeline_noon - 1h + 1s);
-}
-
 }  // namespace
 }  // namespace netgist
