@@ -33,11 +33,12 @@ std::string comment_lines(std::string_view sentences) {
 }
 
 std::string key_comment(const setting::Key& key) {
-  const std::string example = key.example.empty() ? "" : " Example: " + key.example;
+  const std::string example = key.example.empty() ? "" : "# Example: " + key.example + '\n';
   const bool has_range = key.accepts.find(" from ") != std::string::npos;
   const bool is_choice = key.accepts.starts_with('"');
-  return comment_lines(
-      key.help + (has_range || is_choice ? " Takes " + accepted_by(key) + '.' : "") + example);
+  return comment_lines(key.help +
+                       (has_range || is_choice ? " Takes " + accepted_by(key) + '.' : "")) +
+         example;
 }
 
 std::string commented_table(const setting::Table& table, const setting::Table& defaults) {

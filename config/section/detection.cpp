@@ -59,7 +59,8 @@ setting::Type<std::string> filter_text(const schema::Dimension& dimension) {
 void declare_limit_keys(setting::Table& table, TrafficLimit& limit) {
   using namespace setting;
   table.key("per", limit.per, enumeration<TrafficLimit::Per>({"host", "group", "interface"}),
-            "What the limit holds for, each on its own and in each direction.");
+            "Whether the limit holds for each host, each group or each interface. Each direction "
+            "counts separately.");
   table
       .key("packets_per_second", limit.packets_per_second,
            rate_in({"pps"}, R"(a rate such as 50000 or "50k")"), "The limit in packets; 0 is none.")
@@ -71,7 +72,7 @@ void declare_limit_keys(setting::Table& table, TrafficLimit& limit) {
            "The limit in bits of IP packets; 0 is none.")
       .such_as(R"("2Gbit")");
   table.key("lasting", limit.lasting, duration(1s, 10min),
-            "How long each second must be above it.");
+            "How long the rate must stay above the limit, in every second.");
   table.key("mitigate", limit.mitigate, boolean(),
             "Whether netgist mitigate may block what exceeds it.");
   for (const schema::Dimension& dimension : schema::dimensions) {
@@ -98,7 +99,7 @@ void declare_keys(setting::Table& table, DetectionSettings& detection) {
       "sensitivity", detection.sensitivity, real(0.25, 4),
       "Above 1, smaller departures from the baseline are reported; below 1, only larger ones.");
   table.key("min_packets_per_second", detection.min_packets_per_second, real(50, 1e9),
-            "A flood must add at least so much to the usual traffic of its target.");
+            "The fewest packets a second that a flood must add to its target's usual traffic.");
   table
       .list("watch", detection.watch, prefix(),
             "Report floods and scans only on these targets; if there are none, on all.")

@@ -12,9 +12,9 @@ void declare_keys(setting::Table& table, HistorySettings& history) {
            "The folder for stored history; without one, history lives in memory only.")
       .such_as(R"("/var/lib/netgist")");
   table.key("max_size", history.max_size, size(mebibyte, 16'384 * gibibyte),
-            "The most that stored history may take; the finest buckets go first.");
+            "The most disk that summaries may take. The finest buckets are erased first.");
   table.key("memory", history.memory, size(mebibyte, 1024 * gibibyte),
-            "The most that history may take in memory; the finest buckets go first.");
+            "The most memory that summaries may take. The finest buckets are erased first.");
   table.key("keep_seconds", history.keep_seconds, duration(1min, 24h),
             "How long buckets of a second are kept.");
   table.key("keep_minutes", history.keep_minutes, duration(10min, year),
@@ -24,7 +24,7 @@ void declare_keys(setting::Table& table, HistorySettings& history) {
   table.key("keep_hours", history.keep_hours, duration(24h, 50 * year),
             "How long buckets of an hour are kept.");
   table.key("keep_days", history.keep_days, duration(24h, 50 * year),
-            "How long buckets of a day are kept.");
+            "How long buckets of a day are kept, and with them flows, usage and anomalies.");
 }
 
 }  // namespace netgist::config

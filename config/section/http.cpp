@@ -36,10 +36,14 @@ void declare_keys(setting::Table& table, HttpSettings& http) {
   table
       .list("hosts", http.hosts,
             text_where("a host name without scheme or port", is_bare_host_name),
-            "More names to answer to on loopback, such as that of a reverse proxy.")
+            "Further host names that requests over loopback may use, such as a reverse proxy's.")
       .such_as(R"(["netgist.example.net"])");
+  table
+      .key("public_url", http.public_url, or_empty(url({"http", "https"})),
+           "The console's address as your team opens it. Alerts then link to their anomaly.")
+      .such_as(R"("https://netgist.example.net/")");
   table.key("max_connections", http.max_connections, integer(16, 65'536),
-            "Past this many connections, the longest idle of a client with its share is closed.");
+            "The most open connections. Past that, an idle one of a busy client is closed.");
   table.key("request_timeout", http.request_timeout, duration(1s, 10min),
             "How long a client may take to send its request, or stall in reading the answer.");
   table.key("idle_timeout", http.idle_timeout, duration(1s, 1h),

@@ -30,7 +30,7 @@ void declare_keys(setting::Table& table, MitigationSettings& mitigation) {
   table.key("hold", mitigation.hold, duration(1s, 30 * 24h),
             "How long a rule outlives its flood; it doubles each time that the attack returns.");
   table.key("max_hold", mitigation.max_hold, duration(1s, 30 * 24h),
-            "The most that doubling makes of the hold time.");
+            "The longest that the hold time may become by doubling.");
   table.key("max_collateral", mitigation.max_collateral, real(0, 1),
             "The share of a target's usual traffic that rules may drop; beyond it they limit the "
             "rate.");

@@ -34,14 +34,15 @@ void declare_keys(setting::Table& table, NetworksSettings& networks) {
       .such_as(R"({ acme = ["198.19.0.0/24", "2001:db8:1::/48"] })");
   table
       .key("groups_file", networks.groups_file, path(),
-           "More groups, as a table with a prefix and a name in each row.")
+           "A CSV file of more groups, with a name and its prefixes in each row.")
       .such_as(R"("customers.csv")");
   table.key("max_hosts", networks.max_hosts, integer(0, 1 << 22),
-            "The most hosts of a node that the ledger counts singly in one day.");
+            "The most hosts of a node whose own usage the ledger keeps for one day.");
   table.key("ipv6_host_length", networks.ipv6_host_length, integer(32, 128),
             "The length of the IPv6 prefix that the ledger counts as one host.");
-  table.key("ledger_size", networks.ledger_size, size(64 * kibibyte, 16'384 * gibibyte),
-            "The most that the ledger may take; the hours of single hosts go first.");
+  table.key(
+      "ledger_size", networks.ledger_size, size(64 * kibibyte, 16'384 * gibibyte),
+      "The most disk that the ledger may take. The hourly figures of hosts are given up first.");
   table
       .list("databases", networks.databases, path(),
             "MaxMind DB or IPFire files with AS and country; if empty, the system's IPFire file.")

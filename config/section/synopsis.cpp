@@ -16,7 +16,7 @@ void declare_keys(setting::Table& table, SynopsisSettings& synopsis) {
   table.key("record_sample", synopsis.record_sample, integer(128, 1 << 17),
             "Records sampled for filters, patterns and signatures.");
   table.key("last_records", synopsis.last_records, integer(0, 1'000'000'000'000),
-            "The largest window of records that `last` may ask for; 0 keeps none.");
+            "The largest N in a query about the last N records; 0 turns such queries off.");
   table
       .key("seed_file", synopsis.seed_file, path(),
            "A file with the secret hash seed, which all nodes of a fleet must share.")

@@ -28,7 +28,7 @@ bool is_reloadable(std::string_view key) {
   if (key == "timezone" || key.ends_with(".interfaces")) return key != "capture.interfaces";
   return key.starts_with("detection.") || key.starts_with("alerts.") || key.starts_with("log.") ||
          key == "http.token_file" || key == "http.tokens_file" || key == "http.cert_file" ||
-         key == "http.key_file" || key == "http.hosts";
+         key == "http.key_file" || key == "http.hosts" || key == "http.public_url";
 }
 
 std::unique_ptr<History> open_history(const ServeOptions& options,

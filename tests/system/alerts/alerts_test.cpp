@@ -136,6 +136,15 @@ TEST_F(Alerts, AReloadAppliesNewSettingsAndAWrongFileKeepsTheOld) {
   EXPECT_EQ(daemon_->stop(), 0);
 }
 
+TEST_F(Alerts, AnAlertLinksToItsAnomalyInTheConsole) {
+  start("[http]\npublic_url = 'https://netgist.example.net/'\n[alerts]\n" + command_setting());
+  flood(3);
+  ASSERT_EQ(floods_told(1).size(), 1U);
+  const std::string told = read_file(dir_.path("alerts"));
+  const json alert = json::parse(told.substr(0, told.find('\n')));
+  EXPECT_EQ(alert["url"], "https://netgist.example.net/#anomaly=" + alert["id"].get<std::string>());
+}
+
 TEST_F(Alerts, AReceiverThatHangsHoldsUpNeitherQueriesNorAStop) {
   start("[alerts]\ncommand = [\"sleep\", \"600\"]\ntimeout = \"10m\"\n");
   flood(3);
