@@ -7,8 +7,8 @@ function roff(text) {
 }
 
 function end_entry(    name) {
-  if (term == "" || term ~ /--help/) {
-    # Every command has it.
+  if (term == "" || term ~ /--help/ || term ~ /^[a-z]/) {
+    # Every command has --help, and a subcommand gets a section of its own.
   } else if (term ~ /^-/ && seen[term, help]++) {
     name = term
     sub(/ [A-Z].*/, "", name)
@@ -27,7 +27,7 @@ function end_command() {
 
 /^Command: / { end_command(); print ".SS " roff("netgist " substr($0, 10)); part = "summary"; next }
 /^Usage: / { part = ""; next }
-/^(Options|Positionals):$/ { part = "entries"; next }
+part == "" && /^[A-Z].*:$/ { part = "entries"; next }
 /^$/ { end_entry(); part = ""; next }
 part == "summary" { print roff($0) }
 

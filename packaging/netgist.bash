@@ -3,7 +3,7 @@
 
 _netgist_help() { "$@" --help 2>/dev/null; }
 
-_netgist_subcommands() { sed -n '/^Subcommands:/,/^$/s/^  \([a-z][a-z-]*\).*/\1/p'; }
+_netgist_subcommands() { sed -n 's/^  \([a-z][a-z-]*\).*/\1/p'; }
 
 _netgist() {
   local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}

@@ -82,20 +82,22 @@ Parameters operator+(Parameters first, const Parameters& second) {
 }
 
 Parameters scope_parameters() {
-  return {
-      Parameter::text(
-          "window",
-          "The length of the period, which starts at `from`, or else ends at `to` or now.",
-          "a duration such as 10s, 5m or 30d, or all",
-          [](std::string_view value) { return value == "all" || is_positive_duration(value); }),
-      time_parameter("from", "The start of the period."),
-      time_parameter("to", "The end of the period, which is not part of it."),
-      list_parameter("node", "The nodes to merge; all if none is named.", "a node's name",
-                     parse_name),
-      Parameter::text(
-          "tz", "The zone of times that name none, and of tables; by default the setting timezone.",
-          "a zone such as Europe/Berlin, UTC or +02:00",
-          [](std::string_view name) { return find_time_zone(name).has_value(); })};
+  return {Parameter::text(
+              "window",
+              "The length of the period, such as 5m or 30d. It starts at `from`, or else ends at "
+              "`to` or now.",
+              "a duration such as 10s, 5m or 30d, or all",
+              [](std::string_view value) { return value == "all" || is_positive_duration(value); }),
+          time_parameter("from",
+                         "The start of the period, such as 2026-03-01, 'yesterday 21:00' or -1h."),
+          time_parameter("to", "The end of the period, which is not part of it."),
+          list_parameter("node", "The nodes to merge; all if none is named.", "a node's name",
+                         parse_name),
+          Parameter::text("tz",
+                          "The time zone of tables, and of times given without one; by default the "
+                          "setting timezone.",
+                          "a zone such as Europe/Berlin, UTC or +02:00",
+                          [](std::string_view name) { return find_time_zone(name).has_value(); })};
 }
 
 TimeZone read_time_zone(const Arguments& arguments, Dataset& dataset) {
@@ -135,7 +137,9 @@ Parameters other_side_parameters() {
           time_parameter("vs_from",
                          "The start of the period to compare with. By default that is the period "
                          "just before, or the same period if other nodes are named."),
-          time_parameter("vs_to", "Its end. With only one of the two, it is as long as this one.")};
+          time_parameter("vs_to",
+                         "The end of the period to compare with. If only one end is given, the two "
+                         "periods are equally long.")};
 }
 
 Scope read_other_side(const Arguments& arguments, Dataset& dataset, const Scope& this_side,
@@ -231,7 +235,8 @@ GroupKeys read_keys(const Arguments& arguments, std::string_view name) {
 }
 
 Parameter value_parameter() {
-  return Parameter::text("value", "One value of the key, written as answers write it.",
+  return Parameter::text("value",
+                         "One value of the key, such as 192.0.2.1 for src or udp/53 for dst_port.",
                          "a value of the key, such as 192.0.2.1 for src or udp/53 for dst_port");
 }
 
@@ -264,7 +269,7 @@ GroupValues read_values(const Arguments& arguments, const GroupKeys& keys,
 }
 
 Parameter measure_parameter() {
-  return Parameter::choice("by", "What to weigh by.", {"packets", "bytes"}).by_default("packets");
+  return Parameter::choice("by", "What to measure.", {"packets", "bytes"}).by_default("packets");
 }
 
 Measure read_measure(const Arguments& arguments) {
@@ -272,7 +277,7 @@ Measure read_measure(const Arguments& arguments) {
 }
 
 Parameter row_measure_parameter() {
-  return Parameter::choice("by", "What to weigh by.", {"packets", "bytes", "flows"})
+  return Parameter::choice("by", "What to measure.", {"packets", "bytes", "flows"})
       .by_default("packets");
 }
 
@@ -291,7 +296,7 @@ Parameter duration_parameter(std::string name, std::string help) {
 }
 
 Parameter last_parameter() {
-  return Parameter::integer("last", "The last so many records, in place of a period.", 1,
+  return Parameter::integer("last", "Ask about the last N records, in place of a period.", 1,
                             1'000'000'000'000);
 }
 

@@ -155,14 +155,14 @@ std::vector<Query> comparison_queries() {
   const Parameters sides = scope_parameters() + other_side_parameters() + filter_parameters();
   const Parameter other_key = Parameter::choice(
       "vs_key", "The other side's key; by default the same.", key_parameter().choices);
-  return {{"changes", "The keys whose traffic differs most from the other side's.",
+  return {{"changes", "The values whose traffic differs most between two periods or nodes.",
            Parameters{keys_parameter().by_default("src"), row_measure_parameter(),
                       limit_parameter(10)} +
                sides,
            answer_changes, view_changes, item_rows()},
-          {"similarity", "The share of keys that both sides saw (Jaccard).",
+          {"similarity", "The share of the values that two periods or nodes both saw (Jaccard).",
            Parameters{key_parameter(), last_parameter()} + sides, answer_similarity},
-          {"join", "The sum over keys of packets here times packets there.",
+          {"join", "How many pairs of packets from two periods or nodes have the same value.",
            Parameters{key_parameter(), other_key} + sides, answer_join}};
 }
 

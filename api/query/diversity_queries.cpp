@@ -151,19 +151,21 @@ std::vector<Query> diversity_queries() {
   const Parameter set = Parameter::text(
       "set", "Count the keys in a combination of nodes, such as `r1 and r2 and not r3`.");
   const Parameter alpha =
-      Parameter::integer("alpha", "How often a rare key is seen.", 1, 1'000'000'000)
+      Parameter::integer("alpha", "How many times a value is seen if it counts as rare.", 1,
+                         1'000'000'000)
           .by_default("1");
   const Parameter host =
-      Parameter::choice("key", "src: destinations of each source; dst: the reverse.",
+      Parameter::choice("key",
+                        "Whether to list sources by their number of destinations, or the reverse.",
                         {"src", "dst"})
           .by_default("src");
   const Parameters filtered = scope_parameters() + filter_parameters();
   return {
-      {"distinct", "How many different keys there were.",
+      {"distinct", "How many different addresses, ports or other values there were.",
        Parameters{key_parameter(), set} + filtered, answer_distinct},
-      {"rarity", "The share of keys that were seen exactly alpha times.",
+      {"rarity", "The share of the values that were seen exactly once, or alpha times.",
        Parameters{key_parameter(), alpha, last_parameter()} + filtered, answer_rarity},
-      {"entropy", "How evenly the packets are spread over the keys, in bits.",
+      {"entropy", "How evenly the packets are spread over the values of a key, in bits.",
        Parameters{key_parameter()} + filtered, answer_entropy},
       {"spread", "The hosts with the most distinct peers.",
        Parameters{host, limit_parameter(10)} + filtered, answer_spread, view_spread, item_rows()}};

@@ -112,7 +112,7 @@ Query flows_query() {
       Parameter::choice("order", "Oldest first, or largest first.", {"time", "bytes"})
           .by_default("time");
   return {"flows",
-          "The flows that pass the filters.",
+          "The flows themselves: who talked to whom, and when.",
           Parameters{limit_parameter(100), order} + scope_parameters() + filter_parameters(),
           answer_flows,
           view_flows,

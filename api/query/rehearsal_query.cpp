@@ -198,9 +198,11 @@ Query rehearsal_query() {
                       "a match such as \"dst=198.51.100.2 proto=udp src_port=53\"",
                       [](std::string_view text) { return !parse_rehearsed_matches(text).empty(); })
           .needed(),
-      Parameter::text("min_history", "The calm time that makes a figure known.",
-                      "a duration such as 10m or 1h",
-                      [](std::string_view text) { return parse_duration(text).has_value(); })
+      Parameter::text(
+          "min_history",
+          "How much time without attacks must have been watched for the answer to count as known.",
+          "a duration such as 10m or 1h",
+          [](std::string_view text) { return parse_duration(text).has_value(); })
           .by_default(format_duration(default_min_history))};
   return {"rehearsal",
           "What share of its target's usual traffic a rule would have dropped.",

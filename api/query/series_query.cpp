@@ -329,12 +329,15 @@ Query series_query() {
            std::ranges::all_of(names, [](auto name) { return parse_metric(name).has_value(); });
   };
   const Parameters own{
-      Parameter::text("metric", "What to chart.",
+      Parameter::text("metric",
+                      "What to chart: packets, bytes, peak.packets, peak.bytes, entropy.KEY, "
+                      "rarity.KEY or distinct.KEY.",
                       "a list of packets, bytes, peak.packets, peak.bytes, entropy.KEY, rarity.KEY "
                       "and distinct.KEY",
                       are_metrics)
           .by_default("packets,bytes"),
-      duration_parameter("step", "The length of a point; by default, what gives a few hundred."),
+      duration_parameter(
+          "step", "The length of a point, such as 5m; by default there are a few hundred points."),
       Parameter::choice(
           "bounds", "Whether entropy, rarity and distinct counts get bounds, which takes longer.",
           {"yes", "no"})

@@ -170,12 +170,12 @@ std::vector<Query> volume_queries() {
       measure_parameter()};
   return {{"totals", "Packets and bytes, by protocol, TCP flags and size; quantiles of flows.",
            Parameters{quantiles_parameter()} + filtered, answer_totals, view_totals},
-          {"heavy-hitters", "The keys with the most traffic.",
+          {"heavy-hitters", "The addresses, ports, groups or other values with the most traffic.",
            Parameters{keys_parameter().by_default("src"), row_measure_parameter(), support,
                       limit_parameter(10)} +
                filtered,
            answer_heavy_hitters, view_heavy_hitters, item_rows(), "top"},
-          {"count", "The traffic of one key.",
+          {"count", "The traffic of one address, port or other value.",
            Parameters{keys_parameter().by_default("src"), value_parameter().needed(),
                       row_measure_parameter()} +
                filtered,

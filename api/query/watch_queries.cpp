@@ -72,7 +72,7 @@ std::vector<Query> watch_queries() {
            Subject::period_after},
           rehearsal_query(),
           {"status",
-           "Sources, drops, nodes and the history held.",
+           "The sources and their drops, the nodes, and how much history is held.",
            {},
            answer_status,
            view_status,

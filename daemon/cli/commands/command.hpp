@@ -15,6 +15,12 @@ struct Command {
     std::string help;
   };
 
+  // Parameters that --help lists under a heading of their own.
+  struct Section {
+    std::string heading;
+    std::vector<api::Parameter> parameters;
+  };
+
   std::string name;
   std::string help;
   std::vector<api::Parameter> parameters;
@@ -24,6 +30,8 @@ struct Command {
   std::function<void(const api::Arguments&, const std::vector<std::string>& operands)> run;
   std::string alias;
   std::vector<Command> subcommands;
+  std::vector<Section> sections;        // A parameter goes under the first that has its name.
+  std::string heading = "Subcommands";  // Of the command itself, in its parent's --help.
 };
 
 Command serve_command();

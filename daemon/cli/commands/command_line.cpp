@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cstdio>
 #include <map>
 
@@ -29,16 +30,30 @@ std::string option_help(const api::Parameter& parameter) {
   return parameter.required ? help + " Required." : help;
 }
 
+std::string option_heading(const Command& command, const api::Parameter& parameter) {
+  for (const Command::Section& section : command.sections) {
+    if (std::ranges::count(section.parameters, parameter.name, &api::Parameter::name) > 0)
+      return section.heading;
+  }
+  return "Options";
+}
+
 // Values are taken as text. Arguments checks them, as it does for a route.
 void declare(CLI::App& parent, const Command& command) {
   CLI::App& app = *parent.add_subcommand(command.name, command.help);
+  app.group(command.heading);
   if (!command.alias.empty()) app.alias(command.alias);
   for (const api::Parameter& parameter : command.parameters) {
+    const std::string heading = option_heading(command, parameter);
     if (parameter.type == api::Parameter::Type::flag) {
-      app.add_flag(option_names(parameter))->description(parameter.help)->disable_flag_override();
+      app.add_flag(option_names(parameter))
+          ->description(parameter.help)
+          ->group(heading)
+          ->disable_flag_override();
     } else {
       app.add_option(option_names(parameter))
           ->description(option_help(parameter))
+          ->group(heading)
           ->type_name(parameter.type == api::Parameter::Type::text ? "TEXT" : "NUMBER")
           ->take_all();
     }
@@ -114,7 +129,7 @@ int complain(const std::exception& error, int status) {
 }  // namespace
 
 int run_command_line(const std::vector<Command>& commands, int argc, const char* const* argv) {
-  CLI::App app("Who is heavy, is this a DoS, what changed: answers from packets and flows.",
+  CLI::App app("Monitors traffic from packets and flows: top talkers, usage, and attacks.",
                "netgist");
   try {
     app.allow_extras();  // Refused later, in better words.
@@ -122,7 +137,8 @@ int run_command_line(const std::vector<Command>& commands, int argc, const char*
     for (const Command& command : commands) declare(app, command);
     app.footer(
         "A query reads the INPUT files, or --data-dir, or else asks a running daemon.\n"
-        "`netgist help COMMAND` lists the options of one.");
+        "`netgist help COMMAND` lists a command's options, and `netgist serve --demo` makes up\n"
+        "traffic to try them on.");
     app.require_subcommand(0, 1);
     const Command root{.subcommands = commands};
     app.parse(words_to_parse(root, {argv + std::min(argc, 1), argv + argc}));

@@ -4,7 +4,9 @@
 namespace netgist::daemon {
 
 Command items_command() {
-  Command items{.name = "items", .help = "The same algorithms over lines of text."};
+  Command items{.name = "items",
+                .help = "Frequent items, distinct counts, samples and more, of any lines of text.",
+                .heading = "Other data"};
   for (const ItemsAlgorithm& algorithm : items_algorithms()) {
     const Command::Operands one{"FILE", "One item a line; by default, standard input."};
     const Command::Operands two{"FILE", "Two files, with one item a line."};

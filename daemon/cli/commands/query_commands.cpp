@@ -1,5 +1,8 @@
 // A command for each query, and `report`, which asks several.
 
+#include <algorithm>
+#include <array>
+
 #include <nlohmann/json.hpp>
 
 #include "api/render/table.hpp"
@@ -7,12 +10,36 @@
 #include "daemon/cli/commands/command.hpp"
 #include "daemon/cli/commands/output.hpp"
 #include "daemon/cli/commands/query_target.hpp"
+#include "daemon/cli/commands/settings_flags.hpp"
 
 namespace netgist::daemon {
 namespace {
 
 Command::Operands input_operands() {
   return {"INPUT", "A capture or a flow log: PATH, NODE=PATH, or - for standard input."};
+}
+
+api::Parameters output_parameters() {
+  return {api::Parameter::flag("json", "Print JSON, as the HTTP API gives it."),
+          api::Parameter::flag("csv", "Print the rows as CSV.")};
+}
+
+std::vector<Command::Section> query_sections() {
+  return {{"Period and nodes", api::scope_parameters()},
+          {"What to compare with", api::other_side_parameters()},
+          {"Filters (a comma means \"or\", and ! before a value excludes it)",
+           api::filter_parameters()},
+          {"Output", output_parameters()},
+          {"Settings, and reading INPUT files", input_parameters()},
+          {"Asking a store or a daemon", query_target_parameters()}};
+}
+
+// --help lists these apart from the queries that an operator needs every day.
+bool is_statistic(std::string_view query) {
+  constexpr auto statistics =
+      std::to_array<std::string_view>({"sample", "patterns", "distinct", "rarity", "entropy",
+                                       "spread", "similarity", "join", "clusters"});
+  return std::ranges::count(statistics, query) > 0;
 }
 
 void print_warnings(const api::Json& answer) {
@@ -93,28 +120,35 @@ void run_report(const api::Arguments& arguments, const std::vector<std::string>&
 }  // namespace
 
 std::vector<Command> query_commands() {
-  const api::Parameters output{api::Parameter::flag("json", "Print JSON, as the route returns it."),
-                               api::Parameter::flag("csv", "Print the rows as CSV.")};
   std::vector<Command> commands;
   for (const api::Query& query : api::queries()) {
-    commands.push_back({query.name, query.help,
-                        query.parameters + output + query_target_parameters(), input_operands(),
+    commands.push_back({query.name,
+                        query.help,
+                        query.parameters + output_parameters() + query_target_parameters(),
+                        input_operands(),
                         [&query](const api::Arguments& arguments, const auto& inputs) {
                           run_query(query, arguments, inputs);
                         },
-                        query.alias});
+                        query.alias,
+                        {},
+                        query_sections(),
+                        is_statistic(query.name) ? "Statistical queries" : "Queries"});
   }
   return commands;
 }
 
 Command report_command() {
   return {"report",
-          "An overview: totals, directions, services, AS, countries, heavy hitters, rarity, "
-          "entropy and anomalies.",
+          "An overview: anomalies, totals, services, AS, countries and top talkers.",
           api::scope_parameters() + api::filter_parameters() +
               api::Parameters{api::Parameter::flag("json", "Print JSON.")} +
               query_target_parameters(),
-          input_operands(), run_report};
+          input_operands(),
+          run_report,
+          {},
+          {},
+          query_sections(),
+          "Queries"};
 }
 
 }  // namespace netgist::daemon

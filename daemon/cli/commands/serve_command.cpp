@@ -76,12 +76,12 @@ ServeOptions read_serve_options(const api::Arguments& arguments) {
 
 Command serve_command() {
   const api::Parameters own{
-      api::Parameter::text("interface",
-                           "Capture on INTERFACE or NODE=INTERFACE; auto is the default route's.")
+      api::Parameter::text(
+          "interface", "Capture on INTERFACE or NODE=INTERFACE; auto is that of the default route.")
           .repeated(),
       api::Parameter::text("read", "Read PATH or NODE=PATH at full speed, then keep serving.")
           .repeated(),
-      api::Parameter::flag("again", "Count files that the data directory holds already once more."),
+      api::Parameter::flag("again", "Count a file even if the data directory already holds it."),
       endpoint_parameter("flows", "Take NetFlow, IPFIX and sFlow on this UDP ADDRESS:PORT.")
           .repeated(),
       api::Parameter::flag("demo",
@@ -95,7 +95,7 @@ Command serve_command() {
       api::Parameter::text("publish", "Send summaries and anomalies to this NATS URL."),
       api::Parameter::text("hub", "Take in the nodes that publish to this NATS URL.")};
   return {.name = "serve",
-          .help = "Run the daemon.",
+          .help = "Run the daemon, which counts traffic and serves the console and the API.",
           .parameters = own + input_parameters(),
           .run = [](const api::Arguments& arguments, const auto&) {
             serve([&] { return read_serve_options(arguments); });

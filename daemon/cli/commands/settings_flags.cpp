@@ -48,14 +48,14 @@ bool has_local_clock() {
 api::Parameters input_parameters() {
   return {
       api::Parameter::text("config", "A settings file. Options override it."),
-      api::Parameter::text("networks", "Your own addresses, as networks.local.",
-                           "prefixes with commas between them, such as 192.0.2.0/24,2001:db8::/32",
-                           [](std::string_view text) {
-                             return std::ranges::all_of(split(text, ','),
-                                                        [](std::string_view item) {
-                                                          return parse_prefix(item).has_value();
-                                                        });
-                           })
+      api::Parameter::text(
+          "networks", "Your own prefixes, with commas between; overrides networks.local.",
+          "prefixes with commas between them, such as 192.0.2.0/24,2001:db8::/32",
+          [](std::string_view text) {
+            return std::ranges::all_of(split(text, ','), [](std::string_view item) {
+              return parse_prefix(item).has_value();
+            });
+          })
           .repeated(),
       api::Parameter::text("database", "A MaxMind DB or IPFire file with AS and country.")
           .repeated(),
@@ -64,16 +64,18 @@ api::Parameters input_parameters() {
       api::Parameter::text("decap", "Count these tunnels by their inner header: " +
                                         join(capture::tunnel_names, ",") + " or all."),
       api::Parameter::flag("exports",
-                           "Count the flows that a capture's exports describe, not its packets."),
+                           "Read a capture of NetFlow, IPFIX or sFlow, and count the flows in it."),
       api::Parameter::choice(
           "nat", "Count a translated flow as the device first saw it, or under its inside address.",
           {"seen", "inside"}),
-      api::Parameter::text("columns", "The columns of a flow log, as src=Client,dst=Server."),
+      api::Parameter::text("columns",
+                           "Name the columns of a flow log, as in src=Client,dst=Server."),
       api::Parameter::choice(
           "date_order", "Whether a flow log's dates begin with the day, the month or the year.",
           {"dmy", "mdy", "ymd"}),
       api::Parameter::text("tz", "The zone of times that name none, such as Europe/Berlin."),
-      api::Parameter::text("seed", "Text to make the hash seed of, for trials."),
+      api::Parameter::text("seed",
+                           "Derive the hash seed from this text, to make a trial repeatable."),
       api::Parameter::text("seed_file", "A file with the secret hash seed, which a fleet shares.")};
 }
 

@@ -190,7 +190,7 @@ Command import_command() {
   const api::Parameters own{
       api::Parameter::text("data_dir", "The store. A daemon may be running on it."),
       node_parameter("The node of inputs that name none; by default that of the store's daemon."),
-      api::Parameter::flag("again", "Count files that the store holds already once more.")};
+      api::Parameter::flag("again", "Count a file even if the store already holds it.")};
   return {"import",
           "Add captures and flow logs to a store, each only once.",
           own + input_parameters(),
