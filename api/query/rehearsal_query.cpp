@@ -8,6 +8,7 @@
 #include "api/query/anomaly_json.hpp"
 #include "api/query/answer.hpp"
 #include "api/query/common_parameters.hpp"
+#include "core/base/periods.hpp"
 #include "core/base/text.hpp"
 #include "core/detect/rehearsal.hpp"
 
@@ -109,8 +110,7 @@ Duration calm_history(const Rehearsal& rehearsal, const Scope& covered, Dataset&
   Duration history{};
   for (const SeriesPoint& point : dataset.series(request).points) {
     if (point.volume.packets == 0) continue;
-    history += rehearsal.calm_part_of({std::max(point.period.from, covered.period.from),
-                                       std::min(point.period.to, covered.period.to)});
+    history += rehearsal.calm_part_of(common_part(point.period, covered.period));
   }
   return history;
 }

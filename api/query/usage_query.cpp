@@ -7,6 +7,7 @@
 #include "core/base/text.hpp"
 #include "core/base/typed_time.hpp"
 #include "core/query/ranking.hpp"
+#include "core/render/name_list.hpp"
 
 namespace netgist::api {
 namespace {
@@ -124,13 +125,6 @@ uint64_t unwatched_intervals(const UsageAnswer& usage) {
   return count;
 }
 
-std::string some_names(std::vector<std::string> names) {
-  constexpr size_t most_named = 5;
-  const size_t more = names.size() - std::min(names.size(), most_named);
-  names.resize(names.size() - more);
-  return printable(join(names, ", ")) + (more > 0 ? " and " + format_count(more) + " more" : "");
-}
-
 // A name that is mistyped in one row of the groups file would split a customer's bill.
 void warn_of_similar_names(const ledger::Bill& bill, Answer& answer) {
   std::map<std::string, std::string> by_letters;
@@ -144,22 +138,22 @@ void warn_of_similar_names(const ledger::Bill& bill, Answer& answer) {
   }
   if (!similar.empty())
     answer.warn("these groups are billed apart, though their names are nearly the same: " +
-                some_names(similar));
+                some_of(similar));
 }
 
 void warn_of_bill(const ledger::Bill& bill, Book book, Answer& answer) {
   if (!bill.from_flows.empty()) {
     const std::string when =
         " between " + format_time(bill.from_flows.from) + " and " + format_time(bill.from_flows.to);
-    answer.warn((bill.newly_assigned.empty()
-                     ? "the ledger lacks traffic" + when
-                     : some_names(bill.newly_assigned) +
-                           " did not yet have all of today's addresses" + when) +
-                "; that part comes from the flows that are kept");
+    answer.warn(
+        (bill.newly_assigned.empty()
+             ? "the ledger lacks traffic" + when
+             : some_of(bill.newly_assigned) + " did not yet have all of today's addresses" + when) +
+        "; that part comes from the flows that are kept");
   }
   if (!bill.former_owners.empty())
     answer.warn("some of that traffic also counts for the groups that had the addresses then: " +
-                some_names(bill.former_owners));
+                some_of(bill.former_owners));
   if (!bill.overlapping.empty()) {
     answer.doubt(join(bill.overlapping, " and ") +
                  " saw some of the same flows, which count twice; ask one node at a time, "

@@ -28,6 +28,12 @@ std::string format_json(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
+Json parse_answer(std::string_view text) {
+  constexpr int deepest = 16;
+  return Json::parse(
+      text, [](int depth, Json::parse_event_t, const Json&) { return depth < deepest; }, false);
+}
+
 std::string plain(const Json& value) {
   if (value.is_null()) return "";
   return value.is_string() ? value.get<std::string>() : std::string(trim(format_json(value)));

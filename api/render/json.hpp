@@ -13,6 +13,10 @@ using Json = nlohmann::ordered_json;
 // One line of JSON, valid whatever bytes its strings hold.
 std::string format_json(const Json& json);
 
+// What a server sent. It is discarded if it is not JSON, and so is what lies deeper in it than any
+// answer goes, which would exhaust the stack.
+Json parse_answer(std::string_view text);
+
 // A string without its quotes, or any other value as JSON; empty for null.
 std::string plain(const Json& value);
 

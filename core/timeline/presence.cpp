@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/base/periods.hpp"
+
 namespace netgist {
 
 void Presence::add(Period span) {
@@ -29,7 +31,7 @@ Period Presence::extent() const {
 Presence Presence::within(Period period) const {
   Presence part;
   for (const Period& span : spans_) {
-    part.add({std::max(span.from, period.from), std::min(span.to, period.to)});
+    part.add(common_part(span, period));
   }
   return part;
 }

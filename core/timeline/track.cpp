@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/base/periods.hpp"
+
 namespace netgist {
 namespace {
 
@@ -94,7 +96,7 @@ size_t Track::size() const {
 
 Cover cover(std::span<const Track* const> tracks, Period period) {
   if (period.empty()) return {period};
-  Cover found{{round_down(period.from, 1s), round_up(period.to, 1s)}};
+  Cover found{rounded_outward(period, 1s)};
   do {
     period = found.period;
     found.pieces.clear();

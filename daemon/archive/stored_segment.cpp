@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/error.hpp"
+#include "core/base/periods.hpp"
 #include "daemon/store/encoded_summary.hpp"
 
 namespace netgist::daemon {
@@ -100,9 +101,7 @@ StoredSegment unpack_share(std::string node, std::string_view bytes) {
 StoredSegments load_segments(sqlite::Database& database) {
   StoredSegments stored;
   if (!has_flow_tables(database)) return stored;
-  const auto time_of = [](int64_t seconds) {
-    return Time(std::chrono::seconds(std::clamp<int64_t>(seconds, 0, all_time.length() / 1s)));
-  };
+
   for (auto rows = database.query("SELECT id, start, stop, head FROM flow_segments");
        rows.next();) {
     StoredSegment segment{.id = static_cast<uint64_t>(rows.integer(0))};
@@ -111,7 +110,7 @@ StoredSegments load_segments(sqlite::Database& database) {
       stored.segments.push_back(std::move(segment));
     } else {
       stored.unreadable[segment.id] = {
-          {time_of(rows.integer(1)), time_of(rows.integer(2))}, "", LossCause::damage};
+          {clamped_time(rows.integer(1)), clamped_time(rows.integer(2))}, "", LossCause::damage};
     }
   }
   return stored;

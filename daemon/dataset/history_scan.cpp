@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "core/base/periods.hpp"
 #include "core/query/summary_rows.hpp"
 #include "daemon/archive/flow_archive.hpp"
 
@@ -14,8 +15,7 @@ constexpr ptrdiff_t enough_sampled_records = 100;
 constexpr Duration longest_sampled_period = 3min;
 
 Period whole_minutes(const Period& period) {
-  return period.empty() ? Period{}
-                        : Period{round_down(period.from, 1min), round_up(period.to, 1min)};
+  return period.empty() ? Period{} : rounded_outward(period, 1min);
 }
 
 // Buckets that hold more of a node's traffic than the archive does: from before there was an
@@ -27,8 +27,7 @@ struct Gap {
   std::set<Time> archived_minutes;
 
   bool lacks_a_minute_of(const Period& asked) const {
-    const Period common =
-        whole_minutes({std::max(period.from, asked.from), std::min(period.to, asked.to)});
+    const Period common = whole_minutes(common_part(period, asked));
     return std::distance(archived_minutes.lower_bound(common.from),
                          archived_minutes.lower_bound(common.to)) < common.length() / 1min;
   }

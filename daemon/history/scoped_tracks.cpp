@@ -1,11 +1,11 @@
 #include "daemon/history/scoped_tracks.hpp"
 
+#include "core/base/periods.hpp"
 #include "core/base/text.hpp"
+#include "core/render/name_list.hpp"
 
 namespace netgist::daemon {
 namespace {
-
-constexpr size_t most_names_in_a_message = 5;
 
 // How long after a minute its reports may be expected.
 constexpr Duration reporting_delay = 2min;
@@ -13,14 +13,6 @@ constexpr Duration reporting_delay = 2min;
 std::string span_text(Period period) {
   return format_time(period.from) + " to " + format_time(period.to);
 }
-
-std::string some_of(std::vector<std::string> names) {
-  const size_t more = names.size() - std::min(names.size(), most_names_in_a_message);
-  names.resize(names.size() - more);
-  return join(names, ", ") + (more > 0 ? " and " + format_count(more) + " more" : "");
-}
-
-Period common_part(Period a, Period b) { return {std::max(a.from, b.from), std::min(a.to, b.to)}; }
 
 }  // namespace
 

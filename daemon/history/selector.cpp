@@ -3,6 +3,7 @@
 #include <array>
 #include <numeric>
 
+#include "core/base/periods.hpp"
 #include "core/base/text.hpp"
 #include "daemon/history/scoped_tracks.hpp"
 #include "daemon/history/shaped_points.hpp"
@@ -163,8 +164,7 @@ Series series_from(HistoryState& state, const SeriesRequest& request) {
     const bool by_shape = request.cuts_buckets && !request.key && request.profiled.empty() &&
                           std::ranges::any_of(whole, has_shape, &Entry::piece);
     const Period &held = series.coverage.period, &asked = request.scope.period;
-    const Period wanted =
-        by_shape ? Period{std::max(held.from, asked.from), std::min(held.to, asked.to)} : held;
+    const Period wanted = by_shape ? common_part(held, asked) : held;
     series.step = choose_step(wanted, request.step, scoped.only_remote() ? 1min : 1s);
     for (const Cover& step : cover_in_steps(scoped.tracks(), series.coverage.period, series.step)) {
       std::vector<SeriesPoint> points;

@@ -1,11 +1,12 @@
 #include "daemon/ledger/billing.hpp"
 
+#include "core/base/periods.hpp"
+
 namespace netgist::daemon {
 namespace {
 
 Period in_whole_intervals(const Period& period) {
-  return {round_down(period.from, ledger::billing_interval),
-          round_up(period.to, ledger::billing_interval)};
+  return rounded_outward(period, ledger::billing_interval);
 }
 
 // An open end is that of the data, and so is one that lies in the future.
@@ -24,11 +25,6 @@ ledger::Sources sources_of(const LedgerPart& ledger, const Networks& networks, C
           .find_plan = std::bind_front(&LedgerPart::find_plan, &ledger),
           .nodes = coverage.nodes,
           .plan = networks.plan()};
-}
-
-Period common_period(const Period& a, const Period& b) {
-  const Time from = std::max(a.from, b.from);
-  return {from, std::max(from, std::min(a.to, b.to))};
 }
 
 // A filter that the ledger can answer: some directions, of one group or of all traffic.
@@ -83,8 +79,7 @@ std::optional<api::StepVolumes> count_by_filter(const LedgerPart& ledger, const 
   const Duration finest = ledger::step_of(book);
   if (step % finest != 0s) return std::nullopt;
 
-  const Period period{round_down(coverage.period.from, finest),
-                      round_up(coverage.period.to, finest)};
+  const Period period = rounded_outward(coverage.period, finest);
   Losses losses;
   std::set<uint64_t> plans;
   const auto read = [&](ledger::Book which, std::string_view key, const auto& visit) {
@@ -147,7 +142,7 @@ api::UsageAnswer bill_from_history(const LedgerPart& ledger, api::Dataset& histo
 
   // Summaries may have only whole days where the ledger has minutes.
   const Period held = coverage.period;
-  if (!held.empty()) coverage.period = common_period(answer.bill.period, in_whole_intervals(held));
+  if (!held.empty()) coverage.period = common_part(answer.bill.period, in_whole_intervals(held));
   if (answer.bill.from_flows.empty() || !answer.billed.contains(held))
     coverage.totals.volume = answer.bill.total.sum() + answer.bill.missing;
   coverage.asked = asked;
@@ -176,7 +171,7 @@ api::UsageAnswer LedgerSink::bill(Coverage coverage, const api::UsageQuestion& q
   request.period = answer.billed = billed_period(asked, answer.coverage.period);
   answer.bill = make_bill(sources_of(ledger_, *networks_, answer.coverage), request);
   if (Period& period = answer.coverage.period; !period.empty())
-    period = common_period(asked, in_whole_intervals(period));
+    period = common_part(asked, in_whole_intervals(period));
   answer.coverage.basis = {Basis::file};
   return answer;
 }

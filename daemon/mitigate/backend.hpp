@@ -33,6 +33,13 @@ std::unique_ptr<Backend> nftables_backend(const config::MitigationSettings& sett
 // A file of static routes that BIRD 2 includes, and its control socket.
 std::unique_ptr<Backend> bird_backend(const config::MitigationSettings& settings);
 
+// The protocols in a file of routes, without the routes whose time is up.
+struct RemainingRoutes {
+  std::string protocols;
+  size_t expired = 0;
+};
+RemainingRoutes remaining_routes(const std::string& file, Time now);
+
 // BIRD's routes do not expire. This withdraws those whose time is up, as the file itself tells it,
 // and returns their number. The caller holds the lock on the rules. Throws Failure.
 size_t expire_bird_routes(const config::MitigationSettings& settings, Time now);

@@ -195,10 +195,8 @@ std::unique_ptr<Backend> bird_backend(const config::MitigationSettings& settings
   return std::make_unique<BirdBackend>(settings);
 }
 
-size_t expire_bird_routes(const config::MitigationSettings& settings, Time now) {
-  const std::optional<std::string> file = read_whole_file(settings.bird_file);
-  if (!file) return 0;
-  const std::string before = protocols_in(*file);
+RemainingRoutes remaining_routes(const std::string& file, Time now) {
+  const std::string before = protocols_in(file);
   std::string kept;
   size_t expired = 0;
   for (size_t start = 0; start < before.size();) {
@@ -213,6 +211,13 @@ size_t expire_bird_routes(const config::MitigationSettings& settings, Time now) 
       kept += line + '\n';
     }
   }
+  return {std::move(kept), expired};
+}
+
+size_t expire_bird_routes(const config::MitigationSettings& settings, Time now) {
+  const std::optional<std::string> file = read_whole_file(settings.bird_file);
+  if (!file) return 0;
+  const auto [kept, expired] = remaining_routes(*file, now);
   write_routes(settings.bird_file, kept);
   // Also if none expired: whoever last wrote the file may have died before telling BIRD.
   const std::string complaint = make_bird_load(settings, kept);

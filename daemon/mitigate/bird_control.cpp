@@ -42,23 +42,28 @@ BirdControl::Reply BirdControl::ask(const std::string& command) {
 }
 
 // The last line has four digits and a space. The others have a hyphen there, or no digits.
+std::optional<BirdControl::Reply> BirdControl::take_reply(std::string& received) {
+  for (size_t end = 0; (end = received.find('\n')) != std::string::npos;) {
+    const std::string line = received.substr(0, end);
+    received.erase(0, end + 1);
+    const auto code = parse_unsigned(line.substr(0, 4));
+    if (code && line.size() > 4 && line[4] == ' ')
+      return Reply{static_cast<int>(*code), line.substr(5)};
+  }
+  return std::nullopt;
+}
+
 BirdControl::Reply BirdControl::read_reply() {
   const capture::Deadline deadline = std::chrono::steady_clock::now() + bird_patience;
   std::string text;
   std::array<char, 4096> buffer{};
-  for (size_t start = 0; text.size() < longest_bird_reply;) {
-    if (const size_t end = text.find('\n', start); end != std::string::npos) {
-      const std::string line = text.substr(start, end - start);
-      const auto code = parse_unsigned(line.substr(0, 4));
-      if (code && line.size() > 4 && line[4] == ' ')
-        return {static_cast<int>(*code), line.substr(5)};
-      start = end + 1;
-      continue;
-    }
+  for (size_t size = 0; size < longest_bird_reply;) {
     if (!capture::wait_readable(socket_.get(), deadline)) fail("it does not answer");
     const ssize_t count = recv(socket_.get(), buffer.data(), buffer.size(), 0);
     if (count <= 0) fail("it closed the connection");
     text.append(buffer.data(), count);
+    size += count;
+    if (std::optional<Reply> reply = take_reply(text)) return std::move(*reply);
   }
   fail("it does not answer as BIRD does");
 }

@@ -1,6 +1,7 @@
 // A connection to BIRD's control socket.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "capture/io/descriptor.hpp"
@@ -17,6 +18,9 @@ class BirdControl {
 
     bool ok() const { return code < 8000; }
   };
+
+  // Takes the whole lines from the start of what was received, up to the last of a reply.
+  static std::optional<Reply> take_reply(std::string& received);
 
   explicit BirdControl(std::string socket_path);
 

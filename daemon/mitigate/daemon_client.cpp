@@ -149,13 +149,21 @@ std::vector<MatchPiece> pieces_of(std::span<const Match> matches) {
   return pieces;
 }
 
-void add_to_trial(Trial& trial, const AnswerJson& item) {
-  trial.collateral = std::min(1.0, trial.collateral + figure_field(item.at("collateral"), 1));
-  trial.usual.packets += figure_field(item.at("packets_per_second"));
-  trial.usual.bytes += figure_field(item.at("bits_per_second")) / 8;
-  if (item.at("known").get<bool>()) return;
+Trial read_trial(const AnswerJson& item) {
+  Trial trial{.collateral = figure_field(item.at("collateral"), 1),
+              .usual = {figure_field(item.at("packets_per_second")),
+                        figure_field(item.at("bits_per_second")) / 8}};
+  if (item.at("known").get<bool>()) return trial;
   trial.doubt = printable(item.at("doubt").get<std::string>().substr(0, longest_summary));
   if (trial.doubt.empty()) refuse_answer("a doubt has no reason");
+  return trial;
+}
+
+void add_to_trial(Trial& trial, const Trial& piece) {
+  trial.collateral = std::min(1.0, trial.collateral + piece.collateral);
+  trial.usual.packets += piece.usual.packets;
+  trial.usual.bytes += piece.usual.bytes;
+  if (!piece.doubt.empty()) trial.doubt = piece.doubt;
 }
 
 }  // namespace
@@ -175,6 +183,19 @@ std::vector<Flood> read_floods(std::string_view answer, Time now) {
       throw Failure("the daemon's floods are those of " + format_time(time) +
                     ", not of the present");
     return floods;
+  });
+}
+
+std::vector<Trial> read_trials(std::string_view answer, std::span<const std::string> matches) {
+  return read_answer(answer, "rehearsal", [&](const AnswerJson& body) {
+    std::vector<Trial> trials;
+    trials.reserve(matches.size());
+    for (const std::string& match : matches) {
+      const AnswerJson& item = body.at("items").at(trials.size());
+      if (item.at("key") != match) refuse_answer("it rehearses another rule");
+      trials.push_back(read_trial(item));
+    }
+    return trials;
   });
 }
 
@@ -204,22 +225,18 @@ std::vector<Trial> DaemonClient::rehearse(std::span<const Match> matches, Time u
   std::vector<Trial> trials(matches.size());
   const std::vector<MatchPiece> pieces = pieces_of(matches);
   for (size_t first = 0, end = 0; first < pieces.size(); first = end) {
-    std::string text = pieces[end++].text;
+    std::vector<std::string> texts{pieces[end++].text};
     while (end < pieces.size() && end - first < pieces_in_a_request &&
-           text.size() + pieces[end].text.size() < longest_pieces) {
-      text += ';' + pieces[end++].text;
+           join(texts, ";").size() + pieces[end].text.size() < longest_pieces) {
+      texts.push_back(pieces[end++].text);
     }
     const std::string answer = fetch("rehearsal?window=1d&to=" + url_encode(format_time(until)) +
                                          "&min_history=" + format_duration(settings_.min_history) +
-                                         "&match=" + url_encode(text),
+                                         "&match=" + url_encode(join(texts, ";")),
                                      time_limit);
-    read_answer(answer, "rehearsal", [&](const AnswerJson& body) {
-      for (size_t index = first; index < end; ++index) {
-        const AnswerJson& item = body.at("items").at(index - first);
-        if (item.at("key") != pieces[index].text) refuse_answer("it rehearses another rule");
-        add_to_trial(trials[pieces[index].match], item);
-      }
-    });
+    size_t index = first;
+    for (const Trial& piece : read_trials(answer, texts))
+      add_to_trial(trials[pieces[index++].match], piece);
   }
   return trials;
 }

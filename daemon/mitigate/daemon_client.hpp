@@ -13,6 +13,10 @@ namespace netgist::daemon::mitigation {
 // not about the present.
 std::vector<Flood> read_floods(std::string_view answer, Time now);
 
+// The trials in an answer of the query `rehearsal`. Throws Failure unless they are of these
+// matches.
+std::vector<Trial> read_trials(std::string_view answer, std::span<const std::string> matches);
+
 // The methods throw Failure.
 class DaemonClient {
  public:

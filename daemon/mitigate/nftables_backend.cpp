@@ -11,6 +11,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/base/error.hpp"
+#include "core/base/owned.hpp"
 #include "core/base/text.hpp"
 #include "core/render/rule_text.hpp"
 #include "daemon/mitigate/backend.hpp"
@@ -37,8 +38,7 @@ struct NftReply {
 
 // All commands are one transaction. A context is used once, as its cache would go stale.
 NftReply run_nft(const std::string& commands) {
-  const std::unique_ptr<nft_ctx, decltype(&nft_ctx_free)> context(nft_ctx_new(NFT_CTX_DEFAULT),
-                                                                  nft_ctx_free);
+  const Owned<nft_ctx, nft_ctx_free> context(nft_ctx_new(NFT_CTX_DEFAULT));
   if (!context || nft_ctx_buffer_output(context.get()) != 0 ||
       nft_ctx_buffer_error(context.get()) != 0)
     throw Failure("cannot use nftables");

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/detect/traffic/target.hpp"
+
 namespace netgist::daemon::mitigation {
 namespace {
 
@@ -12,10 +14,6 @@ constexpr size_t most_flowspec_sources = 8, most_nftables_sources = 1000;
 
 // A blackhole or a flood over scattered networks must not become thousands of candidates.
 constexpr size_t most_candidates_of_a_flood = 64;
-
-bool lies_within(const Prefix& prefix, const std::vector<Prefix>& networks) {
-  return std::ranges::any_of(networks, [&](const Prefix& each) { return each.contains(prefix); });
-}
 
 // What a flood's rules would be if anything were allowed.
 std::vector<Match> matches_called_for(const Flood& flood, bool blackhole) {
@@ -45,14 +43,14 @@ Policy::Policy(MitigationSettings settings, std::vector<Prefix> local)
 std::string Policy::objection_to(const Match& match, bool blackhole) const {
   const auto all_sources_in = [&](const std::vector<Prefix>& networks) {
     return !match.src.empty() && std::ranges::all_of(match.src, [&](const Prefix& source) {
-      return lies_within(source, networks);
+      return any_contains(networks, source);
     });
   };
-  const bool incoming = match.dst && lies_within(*match.dst, local_);
+  const bool incoming = match.dst && any_contains(local_, *match.dst);
   if (blackhole && !(incoming && match.dst->is_host() && match == Match{.dst = match.dst}))
     return "a blackhole is only for all traffic to a single local host";
   if (!incoming && !all_sources_in(local_)) return "it is neither to nor from the local networks";
-  if ((match.dst && lies_within(*match.dst, settings_.never)) || all_sources_in(settings_.never))
+  if ((match.dst && any_contains(settings_.never, *match.dst)) || all_sources_in(settings_.never))
     return "its address is in mitigation.never";
   if (match.src.size() > most_sources_)
     return "it has more than " + std::to_string(most_sources_) + " sources";
@@ -62,7 +60,7 @@ std::string Policy::objection_to(const Match& match, bool blackhole) const {
 // Cuts a match down to traffic that is to or from the local networks, if any of it is.
 std::vector<Match> Policy::confine(Match match, const Flood& flood) const {
   if (match.src.size() > most_sources_ && match.dst) match.src.clear();
-  if (match.dst && lies_within(*match.dst, local_)) return {match};
+  if (match.dst && any_contains(local_, *match.dst)) return {match};
   std::vector<Match> parts;
   for (const Prefix& network : local_) {
     if (!match.dst || !match.dst->contains(network)) continue;
@@ -77,7 +75,7 @@ std::vector<Match> Policy::confine(Match match, const Flood& flood) const {
                                                    : local_;
   std::erase_if(sources, [&](const Prefix& source) {
     return source.address.is_v4() != target_of(match).address.is_v4() ||
-           !lies_within(source, local_);
+           !any_contains(local_, source);
   });
   if (!sources.empty()) match.src = std::move(sources);
   return {match};

@@ -7,18 +7,11 @@
 
 #include "core/base/address.hpp"
 #include "core/base/error.hpp"
+#include "core/base/owned.hpp"
 #include "core/base/text.hpp"
 
 namespace netgist::daemon {
 namespace {
-
-template <auto Release>
-struct CurlDeleter {
-  void operator()(auto* handle) const { Release(handle); }
-};
-
-template <class Handle, auto Release>
-using CurlOwned = std::unique_ptr<Handle, CurlDeleter<Release>>;
 
 struct UrlParts {
   std::string host;  // An IPv6 address keeps its brackets.
@@ -28,11 +21,11 @@ struct UrlParts {
 std::string url_part(CURLU* url, CURLUPart which) {
   char* text = nullptr;
   if (curl_url_get(url, which, &text, 0) != CURLUE_OK) return "";
-  return CurlOwned<char, curl_free>(text).get();
+  return Owned<char, curl_free>(text).get();
 }
 
 UrlParts split_url(const std::string& text) {
-  const CurlOwned<CURLU, curl_url_cleanup> url(curl_url());
+  const Owned<CURLU, curl_url_cleanup> url(curl_url());
   const bool sound = text.find('\0') == std::string::npos &&
                      curl_url_set(url.get(), CURLUPART_URL, text.c_str(), 0) == CURLUE_OK;
   const std::string scheme = sound ? url_part(url.get(), CURLUPART_SCHEME) : "";
@@ -50,9 +43,9 @@ bool is_loopback_host(const std::string& host) {
   return address && address->is_loopback();
 }
 
-CurlOwned<curl_slist, curl_slist_free_all> header_list(const HttpCall& call) {
+Owned<curl_slist, curl_slist_free_all> header_list(const HttpCall& call) {
   // Without this, a large body waits a second for a "100 Continue" that few servers send.
-  CurlOwned<curl_slist, curl_slist_free_all> list(curl_slist_append(nullptr, "Expect:"));
+  Owned<curl_slist, curl_slist_free_all> list(curl_slist_append(nullptr, "Expect:"));
   for (const auto& [name, value] : call.headers) {
     const std::string line = std::string(name).append(": ").append(value);
     if (line.find_first_of(std::string_view("\r\n\0", 3)) != std::string::npos) {
@@ -95,7 +88,7 @@ void set_call_options(CURL* easy, const HttpCall& call) {
 
 // As curl_easy_perform, but a stop request ends it at once.
 CURLcode perform_until_stopped(CURL* easy, const std::stop_token& stop) {
-  const CurlOwned<CURLM, curl_multi_cleanup> multi(curl_multi_init());
+  const Owned<CURLM, curl_multi_cleanup> multi(curl_multi_init());
   if (!multi || curl_multi_add_handle(multi.get(), easy) != CURLM_OK) return CURLE_OUT_OF_MEMORY;
   const std::stop_callback wake(stop, [&] { curl_multi_wakeup(multi.get()); });
   int running = 0;
@@ -160,7 +153,7 @@ HttpReply http_fetch(const HttpCall& call, const std::stop_token& stop) {
   const UrlParts url = split_url(call.url);
   const auto headers = header_list(call);
   ReplyBody body{"", call.longest_body};
-  const CurlOwned<CURL, curl_easy_cleanup> easy(started == CURLE_OK ? curl_easy_init() : nullptr);
+  const Owned<CURL, curl_easy_cleanup> easy(started == CURLE_OK ? curl_easy_init() : nullptr);
   if (!easy) throw Failure("cannot start libcurl");
 
   set_call_options(easy.get(), call);
@@ -185,7 +178,7 @@ std::string url_origin(const std::string& url) { return split_url(url).origin; }
 
 std::string url_encode(std::string_view text) {
   if (text.empty()) return "";
-  const CurlOwned<char, curl_free> encoded(
+  const Owned<char, curl_free> encoded(
       curl_easy_escape(nullptr, text.data(), static_cast<int>(text.size())));
   if (!encoded) throw std::bad_alloc();
   return encoded.get();

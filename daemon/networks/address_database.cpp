@@ -22,6 +22,7 @@ extern "C" {
 #include "core/base/byte_writer.hpp"
 #include "core/base/cursor.hpp"
 #include "core/base/error.hpp"
+#include "core/base/owned.hpp"
 #include "core/base/text.hpp"
 
 namespace netgist::daemon {
@@ -47,12 +48,7 @@ Time build_time(uint64_t seconds) {
       std::chrono::seconds(std::min<uint64_t>(seconds, latest_time.time_since_epoch() / 1s)));
 }
 
-template <auto release>
-struct Release {
-  void operator()(auto* object) const { release(object); }
-};
-
-using OwnedFile = std::unique_ptr<FILE, Release<std::fclose>>;
+using OwnedFile = Owned<FILE, std::fclose>;
 
 class IpfireDatabase final : public AddressDatabase {
  public:
@@ -90,7 +86,7 @@ class IpfireDatabase final : public AddressDatabase {
     const in6_addr mapped = mapped_address(address);
     loc_network* found = nullptr;
     const int result = loc_database_lookup(database_.get(), &mapped, &found);
-    const std::unique_ptr<loc_network, Release<loc_network_unref>> network(found);
+    const Owned<loc_network, loc_network_unref> network(found);
     if (result < 0) throw Failure("it is damaged");
     if (!network) return {};
     return {loc_network_get_asn(found), country_number(loc_network_get_country_code(found))};
@@ -99,7 +95,7 @@ class IpfireDatabase final : public AddressDatabase {
   std::string as_name(uint32_t number) override {
     loc_as* found = nullptr;
     if (loc_database_get_as(database_.get(), &found, number) != 0 || found == nullptr) return {};
-    const std::unique_ptr<loc_as, Release<loc_as_unref>> owned(found);
+    const Owned<loc_as, loc_as_unref> owned(found);
     const char* name = loc_as_get_name(found);
     return name != nullptr ? name : "";
   }
@@ -128,8 +124,8 @@ class IpfireDatabase final : public AddressDatabase {
   OwnedFile file_;
   std::pair<uint64_t, uint64_t> tree_;  // Its offset and size.
   std::optional<bool> sound_;
-  std::unique_ptr<loc_ctx, Release<loc_unref>> context_;
-  std::unique_ptr<loc_database, Release<loc_database_unref>> database_;
+  Owned<loc_ctx, loc_unref> context_;
+  Owned<loc_database, loc_database_unref> database_;
 };
 
 class MaxmindDatabase final : public AddressDatabase {

@@ -8,6 +8,7 @@
 #include "core/base/byte_writer.hpp"
 #include "core/base/cursor.hpp"
 #include "core/base/error.hpp"
+#include "core/base/owned.hpp"
 
 namespace netgist::daemon {
 namespace {
@@ -25,8 +26,7 @@ uint64_t checksum(std::string_view body, uint8_t encoding) {
 
 // Empty if it would be no smaller, or too small to be believed.
 std::string compressed(std::string_view content) {
-  thread_local const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context(ZSTD_createCCtx(),
-                                                                                  ZSTD_freeCCtx);
+  thread_local const Owned<ZSTD_CCtx, ZSTD_freeCCtx> context(ZSTD_createCCtx());
   if (!context) return {};
   std::string body(content.size(), '\0');
   ZSTD_CCtx_reset(context.get(), ZSTD_reset_session_only);

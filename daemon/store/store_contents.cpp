@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/periods.hpp"
 #include "core/base/serial.hpp"
 #include "daemon/log/log.hpp"
 #include "daemon/store/description.hpp"
@@ -9,10 +10,6 @@
 
 namespace netgist::daemon {
 namespace {
-
-Time stored_time(int64_t seconds) {
-  return Time(std::chrono::seconds(std::clamp<int64_t>(seconds, 0, all_time.length() / 1s)));
-}
 
 // The rows of a table and of its copy, by their key. Those that are alike in both stand once.
 template <class Name, class Row>
@@ -68,7 +65,7 @@ class ContentsLoader {
     RowVersions<uint64_t, PieceRow> pieces;
     read_twice("pieces", "id, start, stop, description", [&](const sqlite::Rows& row) {
       add_version(pieces[static_cast<uint64_t>(row.integer(0))],
-                  PieceRow{{stored_time(row.integer(1)), stored_time(row.integer(2))},
+                  PieceRow{{clamped_time(row.integer(1)), clamped_time(row.integer(2))},
                            std::string(row.bytes(3))});
     });
     for (const auto& [id, versions] : pieces) place_piece(id, versions);

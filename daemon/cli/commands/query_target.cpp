@@ -67,11 +67,7 @@ api::Json fetch_answer(HttpCall call, const api::Query& query, const api::Argume
                              ? " (see --ca-file)"
                              : "; start `netgist serve`, or name files or --data-dir"));
   }
-  // A limit on depth keeps a hostile server from exhausting the stack.
-  const auto shallow = [](int depth, api::Json::parse_event_t, const api::Json&) {
-    return depth < 16;
-  };
-  api::Json body = api::Json::parse(reply.body, shallow, false);
+  api::Json body = api::parse_answer(reply.body);
   if (reply.ok() && body.is_object() && body.contains("nodes")) return body;
   if (!body.is_object() || !body["detail"].is_string()) {
     throw Failure(origin + " answered with status " + std::to_string(reply.status) +

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "daemon/networks/groups_file.hpp"
+#include "tests/daemon/ledger/tiny_databases.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/wire.hpp"
 
@@ -48,19 +49,6 @@ TEST(GroupsFile, AWrongRowNamesItsLine) {
             "g.csv:2: expected a prefix and a name, not \"nonsense,a\"");
 }
 
-// A MaxMind DB in which all of IPv4 has one record, of these fields with text.
-std::string tiny_mmdb(const std::map<std::string, std::string>& fields) {
-  const auto text = [](const std::string& value) { return be(0x40 + value.size(), 1) + value; };
-  std::string bytes = be(17, 3) + be(17, 3) + std::string(16, '\0') + be(0xe0 + fields.size(), 1);
-  for (const auto& [name, value] : fields) bytes += text(name) + text(value);
-  return bytes + "\xab\xcd\xefMaxMind.com" + hex("e9") + text("node_count") + hex("c1 01") +
-         text("record_size") + hex("a1 18") + text("ip_version") + hex("a1 04") +
-         text("database_type") + text("test") + text("languages") + hex("00 04") +
-         text("binary_format_major_version") + hex("a1 02") + text("binary_format_minor_version") +
-         hex("a0") + text("build_epoch") + hex("04 02") + be(1'772'323'200, 4) +
-         text("description") + hex("e0");
-}
-
 TEST(AddressDatabases, OneThatIsMissingDamagedOrReplacedStopsNothing) {
   const ScratchDir scratch;
   config::Settings settings;
@@ -86,15 +74,9 @@ TEST(AddressDatabases, OneThatIsMissingDamagedOrReplacedStopsNothing) {
 }
 
 TEST(AddressDatabases, AnIpfireTreeWithALoopIsReportedAsDamaged) {
-  constexpr uint64_t page = 4096;
-  std::string bytes = "LOCDBXX\x01" + std::string(20, '\0') + be(0, 8) + be(0, 8) +
-                      be(2 * page, 4) + be(24, 4) + be(0, 8) + be(3 * page, 4) + be(1, 4);
-  bytes.resize(2 * page);
-  for (int node = 0; node < 2; ++node) bytes += be(1, 4) + be(1, 4) + be(UINT32_MAX, 4);
-  bytes.resize(4 * page);
   const ScratchDir scratch;
   config::Settings settings;
-  settings.networks.databases = {scratch.write("loop.db", bytes)};
+  settings.networks.databases = {scratch.write("loop.db", tiny_ipfire(1, 1))};
   const Networks networks(settings);
   EXPECT_TRUE(networks.warnings().empty());
   EXPECT_EQ(networks.lookups()->as_of(ip("192.0.2.1")), 0);
