@@ -64,6 +64,7 @@ ordered_json anomaly_parts_json(const std::vector<AnomalyPart>& parts) {
   for (const AnomalyPart& part : parts) {
     auto& json = list.emplace_back();
     json["node"] = part.node;
+    if (!part.origin.empty()) json["origin"] = part.origin;
     json["id"] = part.id;
     json["peak"] = peak_json(part.peak_packets_per_second, part.peak_bits_per_second);
   }
@@ -124,6 +125,7 @@ ordered_json to_json(const Anomaly& anomaly) {
   ordered_json json;
   json["id"] = anomaly.id;
   json["node"] = anomaly.node;
+  if (!anomaly.origin.empty()) json["origin"] = anomaly.origin;
   json["kind"] = name_of(anomaly.kind);
   json["vector"] = anomaly.vector;
   json["certainty"] = name_of(anomaly.certainty);

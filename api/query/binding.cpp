@@ -108,7 +108,8 @@ std::optional<Anomaly> Binding::view_of(const Anomaly& anomaly) const {
                .group = has_group(anomaly.group) ? anomaly.group : "",
                .targets = anomaly.targets,
                .total = anomaly.total,
-               .alert_only = anomaly.alert_only};
+               .alert_only = anomaly.alert_only,
+               .origin = anomaly.origin};
   for (const Signal& signal : anomaly.signals) {
     const bool is_of_own = signal.name == "limit" ||
                            (to_own && signal.name.starts_with("target.")) ||

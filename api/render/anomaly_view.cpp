@@ -29,6 +29,10 @@ std::string signal_figure(const Json& value) {
 }
 
 // A daemon of the first release has none of these fields.
+std::string observer_of(const Json& seen) {
+  return plain(seen.at("node")) + (seen.contains("origin") ? "/" + plain(seen["origin"]) : "");
+}
+
 void add_circumstances(Table& table, const Json& anomaly) {
   const auto add = [&](const char* label, const char* field, const std::string& before = "") {
     if (anomaly.value(field, Json()).is_string())
@@ -47,7 +51,7 @@ void add_circumstances(Table& table, const Json& anomaly) {
   }
   for (const Json& part : anomaly.value("parts", Json::array())) {
     table.rows.push_back(
-        {"  through", plain(part.at("node")) + " at " +
+        {"  through", observer_of(part) + " at " +
                           format_scaled(part.at("peak").at("packets_per_second"), "pps")});
   }
   for (const Json& cause : anomaly.value("explanation", Json::array()))
@@ -61,7 +65,7 @@ std::string view_anomaly(const Json& anomaly) {
       {"  when",
        plain(anomaly.at("start")) +
            (anomaly.at("end").is_null() ? ", still active" : " to " + plain(anomaly["end"])) +
-           " on " + plain(anomaly.at("node")) + " (id " + plain(anomaly.at("id")) + ")"});
+           " on " + observer_of(anomaly) + " (id " + plain(anomaly.at("id")) + ")"});
   table.rows.push_back({"  peak", format_scaled(peak.at("packets_per_second"), "pps") + ", " +
                                       format_scaled(peak.at("bits_per_second"), "bit/s")});
   add_circumstances(table, anomaly);

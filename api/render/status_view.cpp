@@ -112,6 +112,7 @@ std::string view_alerts(const Json& receivers) {
 
 std::string view_publisher(const Json& publisher) {
   return view_list(Json::array({publisher}), {{{"publishing to"}, "/server"},
+                                              {{"as"}, "/forwards_as"},
                                               {{"connected"}, "/connected"},
                                               {{"reports", Unit::count}, "/reports"},
                                               {{"waiting", Unit::count}, "/backlog_reports"},

@@ -18,6 +18,8 @@ struct FleetSettings {
   std::string ca_file;
   std::string cert_file;
   std::string key_file;
+  std::string forward;
+  std::string forward_stream = "netgist";
 };
 
 void declare_keys(setting::Table& table, FleetSettings& fleet);

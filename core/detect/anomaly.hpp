@@ -90,6 +90,7 @@ struct AnomalyPart {
   std::string id;
   double peak_packets_per_second = 0;
   double peak_bits_per_second = 0;
+  std::string origin;
 
   bool operator==(const AnomalyPart&) const = default;
 };
@@ -122,6 +123,10 @@ struct Anomaly {
   std::vector<AnomalyPart> parts;  // Empty unless it was joined from those of several nodes.
   bool alert_only = false;         // Only a limit found it, and one that may not block.
 
+  // If `node` is a hub that forwards: the node below it that saw this, as "r1" or "east/r1".
+  std::string origin;
+
+  std::string observer() const { return origin.empty() ? node : node + "/" + origin; }
   bool active() const { return !end; }
   bool operator==(const Anomaly&) const = default;
 };

@@ -28,7 +28,7 @@ void transfer(auto& archive, AnomalyCause& c) {
 
 void transfer(auto& archive, AnomalyPart& p) {
   archive.tagged(Tagged{1, p.node}, Tagged{2, p.id}, Tagged{3, p.peak_packets_per_second},
-                 Tagged{4, p.peak_bits_per_second});
+                 Tagged{4, p.peak_bits_per_second}, Tagged{5, p.origin});
 }
 
 void transfer(auto& archive, Anomaly& a) {
@@ -49,7 +49,7 @@ struct LaterAnomalyFields {
     archive.tagged(Tagged{1, a.certainty}, Tagged{2, a.doubt}, Tagged{3, a.direction},
                    Tagged{4, a.group}, Tagged{5, a.interface}, Tagged{6, a.targets},
                    Tagged{7, a.total}, Tagged{8, a.explanation}, Tagged{9, a.parts},
-                   Tagged{10, a.alert_only}, Tagged{11, collateral_known});
+                   Tagged{10, a.alert_only}, Tagged{11, collateral_known}, Tagged{12, a.origin});
     archive.require(a.certainty <= Certainty::low);
   }
 };

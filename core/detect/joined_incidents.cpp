@@ -56,7 +56,8 @@ void add_part(Anomaly& whole, const Anomaly& part) {
 }  // namespace
 
 bool is_one_incident(const Anomaly& a, const Anomaly& b) {
-  if (a.kind != b.kind || a.node == b.node || a.start >= reach_of(b) || b.start >= reach_of(a))
+  if (a.kind != b.kind || (a.node == b.node && a.origin == b.origin) || a.start >= reach_of(b) ||
+      b.start >= reach_of(a))
     return false;
   if (a.kind == AnomalyKind::scan) return a.source && a.source == b.source && a.vector == b.vector;
   return a.kind == AnomalyKind::flood && share_a_target(a, b);
@@ -69,8 +70,8 @@ Anomaly joined(const std::vector<Anomaly>& parts) {
   for (const Anomaly& part : parts) {
     if (&part != &parts.front()) add_part(whole, part);
     whole.parts.push_back(
-        {part.node, part.id, part.peak_packets_per_second, part.peak_bits_per_second});
-    auto& [packets, bits] = peaks[part.node];
+        {part.node, part.id, part.peak_packets_per_second, part.peak_bits_per_second, part.origin});
+    auto& [packets, bits] = peaks[part.observer()];
     packets = std::max(packets, part.peak_packets_per_second);
     bits = std::max(bits, part.peak_bits_per_second);
   }
@@ -90,8 +91,9 @@ Anomaly joined(const std::vector<Anomaly>& parts) {
 std::vector<Anomaly> join_incidents(std::vector<Anomaly> anomalies) {
   std::vector<size_t> order(anomalies.size());
   for (size_t i = 0; i < order.size(); ++i) order[i] = i;
-  std::ranges::stable_sort(
-      order, {}, [&](size_t i) { return std::tie(anomalies[i].detected, anomalies[i].node); });
+  std::ranges::stable_sort(order, {}, [&](size_t i) {
+    return std::tie(anomalies[i].detected, anomalies[i].node, anomalies[i].origin);
+  });
 
   struct Joined {
     size_t place;  // Of its first part, so that those which start together keep their order.
@@ -118,7 +120,7 @@ std::vector<Anomaly> join_incidents(std::vector<Anomaly> anomalies) {
 AnomalyEvent IncidentJoiner::take(const AnomalyEvent& event) {
   const Anomaly& anomaly = event.anomaly;
   const auto is_it = [&](const Anomaly& part) {
-    return part.id == anomaly.id && part.node == anomaly.node;
+    return part.id == anomaly.id && part.node == anomaly.node && part.origin == anomaly.origin;
   };
   auto home = std::ranges::find_if(
       incidents_, [&](const auto& parts) { return std::ranges::any_of(parts, is_it); });

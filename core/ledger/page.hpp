@@ -72,6 +72,10 @@ using FlowHashes = std::map<Address, std::vector<uint64_t>>;
 inline constexpr size_t hashes_per_exporter = 32;
 inline constexpr size_t most_hashed_exporters = 256;
 
+// A hub forwards the hashes of a node that has no exporter under an address in 100::/64, which no
+// device has (RFC 6666).
+inline constexpr uint64_t lower_node_prefix = uint64_t{0x100} << 48;
+
 struct PageHead {
   Book book = Book::nodes;
   uint64_t plan = 0;   // The id of the AddressPlan that it was counted by.

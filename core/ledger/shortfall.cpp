@@ -14,10 +14,9 @@ class OverlapCheck {
  public:
   void add(const std::string& node, const Page& page) {
     for (const auto& [exporter, hashes] : page.hashes) {
-      const std::string observer =
-          exporter == Address{} ? node : to_string(exporter) + " on " + node;
+      const Observer observer{node, exporter};
       for (const uint64_t hash : hashes) {
-        const std::string& first =
+        const Observer& first =
             first_seen_.try_emplace({page.head.day.from, hash}, observer).first->second;
         if (first != observer) shared_[std::minmax(first, observer)].insert(hash);
       }
@@ -26,14 +25,22 @@ class OverlapCheck {
 
   std::vector<std::string> pair() const {
     for (const auto& [observers, hashes] : shared_) {
-      if (hashes.size() > 1) return {observers.first, observers.second};
+      if (hashes.size() > 1) return {describe(observers.first), describe(observers.second)};
     }
     return {};
   }
 
  private:
-  std::map<std::pair<Time, uint64_t>, std::string> first_seen_;
-  std::map<std::pair<std::string, std::string>, std::set<uint64_t>> shared_;
+  using Observer = std::pair<std::string, Address>;  // A node, and an exporter if it has any.
+
+  static std::string describe(const Observer& observer) {
+    const auto& [node, exporter] = observer;
+    if (exporter.high == lower_node_prefix) return "a node below " + node;
+    return exporter == Address{} ? node : to_string(exporter) + " on " + node;
+  }
+
+  std::map<std::pair<Time, uint64_t>, Observer> first_seen_;
+  std::map<std::pair<Observer, Observer>, std::set<uint64_t>> shared_;
 };
 
 }  // namespace

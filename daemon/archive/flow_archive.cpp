@@ -324,11 +324,15 @@ std::optional<StoredSegment> FlowArchive::rewritten(const Rewrite& rewrite) {
   archive::Flows flows;
   size_t rows = 0;
   for (const SegmentPointer& segment : rewrite.segments) rows += segment->head.rows();
-  flows.rows.reserve(rows);
+  flows.rows.reserve(std::min(rows, 2 * most_rows_));
+  const auto lookups = options_.lookups();
   const bool stored = !std::ranges::all_of(
       rewrite.segments, [](const SegmentPointer& each) { return each->envelopes != nullptr; });
   const auto database = stored ? options_.snapshot() : nullptr;
   for (const SegmentPointer& segment : rewrite.segments) {
+    // Only the rows of a whole fleet come to more than a segment holds.
+    if (flows.rows.size() > most_rows_)
+      thin(flows.rows, flows.thresholds, most_rows_ / 4, *lookups, random_);
     try {
       unpack_segment(segment->head, segment->loader(database.get()), flows);
     } catch (const Failure& error) {
@@ -337,7 +341,6 @@ std::optional<StoredSegment> FlowArchive::rewritten(const Rewrite& rewrite) {
     }
   }
   if (flows.outline.span.empty()) return std::nullopt;
-  const auto lookups = options_.lookups();
   if (rewrite.kept < 1) {
     archive::order_by_pairs(flows.rows);
     thin(flows.rows, flows.thresholds,
@@ -348,9 +351,30 @@ std::optional<StoredSegment> FlowArchive::rewritten(const Rewrite& rewrite) {
   return made;
 }
 
+void FlowArchive::start_publishing(const std::string& forwards_as) {
+  publishes_ = true;
+  forwards_as_ = forwards_as;
+}
+
+// The oldest; and of a hub, all that its nodes have of those minutes.
+std::vector<SegmentPointer> FlowArchive::next_to_send() const {
+  const SegmentPointer oldest = unsent_.begin()->second;
+  if (forwards_as_.empty()) return {oldest};
+  std::vector<SegmentPointer> together;
+  for (const auto& [id, segment] : unsent_) {
+    if (segment->head.outline.placed.overlaps(oldest->head.outline.placed))
+      together.push_back(segment);
+  }
+  return together;
+}
+
 std::optional<HistoryPart::Share> FlowArchive::take_outgoing() {
   while (!unsent_.empty()) {
-    const SegmentPointer segment = unsent_.begin()->second;
+    const std::vector<SegmentPointer> segments = next_to_send();
+    std::optional<StoredSegment> share =
+        segments.size() == 1 ? *segments.front() : rewritten({segments});
+    const SegmentPointer segment =
+        share ? std::make_shared<StoredSegment>(*share) : segments.front();
     // A link that falls behind gets fewer rows, so that it catches up.
     constexpr size_t usual_backlog = 8;
     const auto minutes = static_cast<uint64_t>(segment->head.outline.placed.length() / 1min);
@@ -359,18 +383,19 @@ std::optional<HistoryPart::Share> FlowArchive::take_outgoing() {
     const uint64_t allowed =
         published_per_minute * minutes / std::max<size_t>(1, backlog / usual_backlog);
 
-    std::optional<StoredSegment> share = *segment;
     for (double kept = 1; share && share->bytes > allowed && share->head.rows() > 1;) {
       kept *= 0.9 * static_cast<double>(allowed) / static_cast<double>(share->bytes);
       share = rewritten({{segment}, kept});
     }
     const std::string bytes =
         share ? pack_share(*share, share->envelopes ? nullptr : options_.snapshot().get()) : "";
-    StoredSegment sent = *segment;
-    sent.unsent = false;
     const std::scoped_lock lock(mutex_);
-    insert(std::move(sent));
-    if (share) return Share{segment->node, bytes};
+    for (const SegmentPointer& each : segments) {
+      StoredSegment sent = *each;
+      sent.unsent = false;
+      insert(std::move(sent));
+    }
+    if (share) return Share{forwards_as_.empty() ? segment->node : forwards_as_, bytes};
   }
   return std::nullopt;
 }
@@ -378,6 +403,7 @@ std::optional<HistoryPart::Share> FlowArchive::take_outgoing() {
 void FlowArchive::receive(const Share& share) {
   if (!options_.takes_traffic) return;
   StoredSegment segment = unpack_share(share.node, share.bytes);
+  segment.unsent = !forwards_as_.empty();
   {
     const std::scoped_lock lock(mutex_);
     insert(std::move(segment));

@@ -44,7 +44,7 @@ class FlowArchive final : public HistoryPart {
   void write(sqlite::Database& database) override;
   void note_stored() override;
   uint64_t stored_bytes() const override;
-  void start_publishing() override { publishes_ = true; }
+  void start_publishing(const std::string& forwards_as) override;
   std::optional<Share> take_outgoing() override;
   void receive(const Share& share) override;
 
@@ -66,6 +66,7 @@ class FlowArchive final : public HistoryPart {
   uint64_t size_limit() const;
   void perform(const Rewrite& rewrite);
   std::optional<StoredSegment> rewritten(const Rewrite& rewrite);
+  std::vector<SegmentPointer> next_to_send() const;
 
   const ArchiveOptions options_;
   const size_t most_rows_;  // In a segment that is made by joining.
@@ -90,6 +91,7 @@ class FlowArchive final : public HistoryPart {
   std::set<uint64_t> erased_;
   std::set<std::string> untidy_;  // The nodes that may have segments to join.
   bool publishes_ = false;
+  std::string forwards_as_;
 };
 
 }  // namespace netgist::daemon

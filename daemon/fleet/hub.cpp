@@ -65,6 +65,10 @@ void Hub::stop() {
   if (state_->link) state_->link->stop();
 }
 
+bool Hub::is_fed_by(const StreamState& stream) const {
+  return state_->consumer.is_fed_by(stream, std::chrono::system_clock::now());
+}
+
 HubStatus Hub::status() const {
   HubStatus status = state_->consumer.status(std::chrono::system_clock::now());
   status.backlog = state_->backlog;

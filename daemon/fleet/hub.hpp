@@ -9,6 +9,8 @@
 
 namespace netgist::daemon {
 
+struct StreamState;
+
 struct FleetNodeStatus {
   std::string node;
   Time reported_to;  // Its traffic is here up to this time.
@@ -50,6 +52,9 @@ class Hub {
   void stop();  // Before History::close.
 
   HubStatus status() const;  // From any thread.
+
+  // Whether the stream is its own, or one that a hub below it reads. From any thread.
+  bool is_fed_by(const StreamState& stream) const;
 
  private:
   struct State;

@@ -4,6 +4,7 @@
 
 #include "core/base/text.hpp"
 #include "core/timeline/upkeep.hpp"
+#include "daemon/log/log.hpp"
 
 namespace netgist::daemon {
 namespace {
@@ -20,11 +21,19 @@ std::string report_note(uint64_t number, const std::string& node) {
   return fmt::format("report/{:020}/{}", number, node);
 }
 
+Anomaly forwarded_as(const std::string& hub, Anomaly anomaly) {
+  if (anomaly.node == hub && anomaly.origin.empty()) return anomaly;
+  anomaly.origin = anomaly.observer();
+  anomaly.node = hub;
+  return anomaly;
+}
+
 }  // namespace
 
-Outbox& Outbox::attach_to(History& history) {
+Outbox& Outbox::attach_to(History& history, const std::string& forwards_as) {
   Outbox* attached = nullptr;
   history.follow([&](HistoryState& state) {
+    state.forwards_as = forwards_as;
     auto outbox = std::make_unique<Outbox>(state);
     attached = outbox.get();
     return outbox;
@@ -46,6 +55,41 @@ Outbox::Outbox(HistoryState& state)
     queue_.push_back({stored_number_, name.substr(slash + 1), bytes.size()});
     queued_bytes_ += bytes.size();
   }
+  const bool stale = Forwarding::is_backlog_stale(state);
+  if (stale) discard_backlog();
+  if (state.forwards_as.empty()) {
+    Forwarding::end(state);
+  } else {
+    forwarding_.emplace(state, stale);
+  }
+}
+
+// Reports that are made already say where they came from, so a hub can judge them.
+void Outbox::discard_backlog() {
+  for (const auto& part : state_.parts) {
+    while (part->take_outgoing()) state_.notes_rest_on_traffic = true;
+  }
+  uint64_t packets = 0;
+  const std::lock_guard lock(state_.index.mutex);
+  for (const auto& [name, track] : state_.index.tracks()) {
+    if (name.role != Role::outbox) continue;
+    for (const Level level : levels) {
+      for (const Piece* piece : track.within(level)) {
+        packets += piece->figures.scalars.volume.packets;
+        state_.index.remove(name, *piece);
+      }
+    }
+  }
+  if (packets == 0) return;
+  state_.notes_rest_on_traffic = true;
+  log_warning(
+      "publisher: {} packets waited from before fleet.forward was changed, and stay in this "
+      "history only",
+      format_count(packets));
+}
+
+void Outbox::note_update(const RemoteUpdate& update) {
+  if (forwarding_) forwarding_->note_update(update);
 }
 
 void Outbox::note_anomaly(const std::string& name, AnomalyChange change) {
@@ -56,7 +100,37 @@ void Outbox::note_anomaly(const std::string& name, AnomalyChange change) {
 void Outbox::dispatch(bool with_traffic) {
   dispatch_anomalies();
   if (!with_traffic) return;
+  const bool traffic_due = !forwarding_ || is_forwarding_due();
+  if (traffic_due) dispatch_traffic();
+  const bool more_due = !has_room();
+  if (!more_due && forwarding_) {
+    dispatch_completeness(traffic_due);
+  } else if (!more_due) {
+    for (const std::string& node : state_.index.active) {
+      dispatch_presence({Role::outbox, node}, progress_[node]);
+    }
+  }
+  hurried_ &= more_due;
+  const std::lock_guard lock(mutex_);
+  more_due_ = more_due;
+}
+
+// A hub lets the shares of its nodes gather until a summary goes, so that they go merged.
+bool Outbox::is_forwarding_due() {
+  if (!has_room()) return false;
+  if (hurried_ || forwarding_->are_shares_overdue()) return true;
+  for (const auto& [name, track] : state_.index.tracks()) {
+    if (name.role != Role::outbox) continue;
+    Progress& progress = progress_[name.node];
+    add_credit(progress);
+    if (!next_cell(track, progress).empty()) return true;
+  }
+  return false;
+}
+
+void Outbox::dispatch_traffic() {
   dispatch_shares();
+  if (forwarding_ && has_room()) forwarding_->note_shares_sent();
   for (bool any = true; any && has_room();) {
     any = false;
     for (const auto& [name, track] : state_.index.tracks()) {
@@ -64,15 +138,6 @@ void Outbox::dispatch(bool with_traffic) {
       any |= dispatch_piece(name, track, progress_[name.node]);
     }
   }
-  const bool more_due = !has_room();
-  if (!more_due) {
-    for (const std::string& node : state_.index.active) {
-      dispatch_presence({Role::outbox, node}, progress_[node]);
-    }
-    hurried_ = false;
-  }
-  const std::lock_guard lock(mutex_);
-  more_due_ = more_due;
 }
 
 // These go before the summaries, so that a hub never finds the flows of a summary missing.
@@ -105,8 +170,10 @@ void Outbox::dispatch_anomalies() {
   std::map<std::string, Report> reports;
   for (const auto& [name, nothing] : state_.notes.under("unreported/")) {
     if (auto anomaly = state_.anomalies.get(name)) {
+      if (!has_room()) continue;
+      if (forwarding_) anomaly = forwarded_as(state_.forwards_as, std::move(*anomaly));
       Report& report = reports[anomaly->node];
-      if (!has_room() || report.anomalies.size() == most_anomalies_in_a_report) continue;
+      if (report.anomalies.size() == most_anomalies_in_a_report) enqueue(std::exchange(report, {}));
       report.node = anomaly->node;
       report.anomalies.push_back(std::move(*anomaly));
     }
@@ -119,37 +186,48 @@ void Outbox::dispatch_anomalies() {
 }
 
 // A minute goes as soon as it is over. Amendments share what it leaves of the node's budget, and
-// are merged while they wait.
+// are merged while they wait. A hub first gathers its nodes, and never exceeds its budget for them.
 Pieces Outbox::next_cell(const Track& track, const Progress& progress) const {
   const Time now = state_.index.now.value_or(earliest_time);
   const auto due = [&](const Piece* piece) {
     return hurried_ || piece->span.from >= progress.reported_to || progress.credit > 0 ||
-           std::chrono::abs(now - piece->arrived) >= quiet_time;
+           (!forwarding_ && std::chrono::abs(now - piece->arrived) >= quiet_time);
   };
+  const Time gathered_to = forwarding_ && track.size() > 0 ? forwarding_->gathered_to() : now;
   for (const Level level : {Level::day, Level::hour, Level::ten_minutes, Level::minute}) {
     for (const Piece* piece = track.first(level); piece != nullptr;
          piece = track.first(level, piece->cell().to)) {
-      const bool open = level == Level::minute && piece->cell().contains(now) && !hurried_;
       const Pieces cell = track.within(level, piece->cell());
-      if (!open && std::ranges::all_of(cell, due)) return mergeable(cell);
+      const bool open = forwarding_ ? !forwarding_->is_gathered(cell, gathered_to)
+                                    : level == Level::minute && piece->cell().contains(now);
+      if ((hurried_ || !open) && std::ranges::all_of(cell, due)) return mergeable(cell);
     }
   }
   return {};
 }
 
-bool Outbox::dispatch_piece(const TrackName& name, const Track& track, Progress& progress) {
-  constexpr auto budget = static_cast<int64_t>(max_published_bytes);
+void Outbox::add_credit(Progress& progress) const {
+  const int64_t budget =
+      int64_t{max_published_bytes} * (forwarding_ ? forwarded_summaries_per_minute : 1);
   const Time minute = round_down(state_.index.now.value_or(earliest_time), 1min);
   if (std::exchange(progress.credited_at, minute) != minute) {
     progress.credit = std::min(progress.credit + budget, budget);
   }
+}
+
+bool Outbox::dispatch_piece(const TrackName& name, const Track& track, Progress& progress) {
+  add_credit(progress);
   const Pieces pieces = next_cell(track, progress);
   if (pieces.empty()) return false;
 
   const Entry entry = fitted(name, pieces);
-  progress.reported_to = std::max(progress.reported_to, entry.piece.cell().to);
-  progress.credit =
-      std::max(progress.credit - static_cast<int64_t>(entry.encoded->size()), -budget);
+  // One node's wrong clock must not make the minutes of all others late.
+  const Time end = forwarding_
+                       ? std::min(round_up(entry.piece.span.to, 1min), forwarding_->gathered_to())
+                       : entry.piece.cell().to;
+  progress.reported_to = std::max(progress.reported_to, end);
+  progress.credit = std::max(progress.credit - static_cast<int64_t>(entry.encoded->size()),
+                             -int64_t{max_published_bytes});
   {
     const std::lock_guard lock(state_.index.mutex);
     for (const Piece* piece : pieces) state_.index.remove(name, *piece);
@@ -178,10 +256,8 @@ Entry Outbox::fitted(const TrackName& name, const Pieces& pieces) {
   return entry;
 }
 
-Presence Outbox::reported_presence(const TrackName& name, const Progress& progress) const {
+Time Outbox::unreported_from(const TrackName& name, const Progress& progress) const {
   const PieceIndex& index = state_.index;
-  const auto presence = index.presence.find(name);
-  if (presence == index.presence.end()) return {};
   Time end = all_time.to;
   if (const auto track = index.tracks().find(name); track != index.tracks().end()) {
     for (const Level level : levels) {
@@ -189,24 +265,59 @@ Presence Outbox::reported_presence(const TrackName& name, const Progress& progre
       if (unreported != nullptr) end = std::min(end, unreported->span.from);
     }
   }
-  return presence->second.within({earliest_time, end});
+  return end;
+}
+
+Presence Outbox::reported_presence(const TrackName& name, const Progress& progress) const {
+  const auto presence = state_.index.presence.find(name);
+  if (presence == state_.index.presence.end()) return {};
+  return presence->second.within({earliest_time, unreported_from(name, progress)});
 }
 
 // While the broker is away, nothing is gained by queueing these.
+bool Outbox::is_presence_due(const std::string& node, bool news, bool pressing) {
+  const auto& reported_at = progress_[node].reported_at;
+  const bool silent = !reported_at || Clock::now() - *reported_at >= heartbeat_interval;
+  const std::lock_guard lock(mutex_);
+  const bool waiting = std::ranges::count(queue_, node, &Queued::node) > 0;
+  return (news && pressing) || ((news || silent) && !waiting);
+}
+
 void Outbox::dispatch_presence(const TrackName& name, const Progress& progress) {
   const bool news = reported_presence(name, progress) != progress.presence;
-  const bool silent =
-      !progress.reported_at || Clock::now() - *progress.reported_at >= heartbeat_interval;
-  std::unique_lock lock(mutex_);
-  const bool waiting = std::ranges::count(queue_, name.node, &Queued::node) > 0;
-  lock.unlock();
-  if ((news && hurried_) || ((news || silent) && !waiting)) enqueue({.node = name.node});
+  if (is_presence_due(name.node, news, hurried_)) enqueue({.node = name.node});
+}
+
+// It goes through all nodes, so without traffic it is worked out only once a second.
+void Outbox::dispatch_completeness(bool after_traffic) {
+  if (std::exchange(completeness_at_, state_.index.now) == state_.index.now && !after_traffic)
+    return;
+  const TrackName name{Role::outbox, state_.forwards_as};
+  Forwarding::Completeness found =
+      forwarding_->completeness(unreported_from(name, progress_[name.node]));
+  const bool news = found != completeness_ || state_.losses.has_unreported();
+  if (!is_presence_due(name.node, news, after_traffic)) return;
+  completeness_ = std::move(found);
+  Report report{.node = name.node, .presence = completeness_.presence};
+  if (!report.presence.spans().empty()) report.absences = completeness_.absences;
+  enqueue(std::move(report));
+
+  const auto track = state_.index.tracks().find(name);
+  if ((track == state_.index.tracks().end() || track->second.size() == 0) &&
+      state_.notes.under("unreported/").empty())
+    forwarding_->note_nothing_waits();
 }
 
 void Outbox::enqueue(Report report) {
   Progress& progress = progress_[report.node];
-  progress.presence = reported_presence({Role::outbox, report.node}, progress);
   progress.reported_at = Clock::now();
+  if (forwarding_) {
+    report.lineage = forwarding_->lineage();
+    report.losses = state_.losses.take_all_unreported(report.node);
+  } else {
+    report.presence = progress.presence = reported_presence({Role::outbox, report.node}, progress);
+    report.losses = state_.losses.take_unreported(report.node, state_.index.active);
+  }
 
   report.sender = state_.sender;
   report.lasting = state_.store.has_value();
@@ -215,8 +326,6 @@ void Outbox::enqueue(Report report) {
   report.started = started_;
   report.made = std::chrono::system_clock::now();
   report.seed = state_.shape.seed.fingerprint();
-  report.presence = progress.presence;
-  report.losses = state_.losses.take_unreported(report.node, state_.index.active);
 
   std::string bytes = pack_report(report);
   const std::lock_guard lock(mutex_);

@@ -8,6 +8,7 @@
 #include <condition_variable>
 #include <deque>
 
+#include "daemon/fleet/forwarding.hpp"
 #include "daemon/fleet/report.hpp"
 #include "daemon/history/history_state.hpp"
 
@@ -16,6 +17,9 @@ namespace netgist::daemon {
 // The most that a summary takes on the wire. With the archive's and the ledger's shares of a
 // minute, that is 240 kbit/s.
 inline constexpr uint64_t max_published_bytes = 1'400'000;
+
+// A hub's late traffic is that of many nodes, so it may send this many such summaries a minute.
+inline constexpr int64_t forwarded_summaries_per_minute = 16;
 
 // A packed Report that waits to be published.
 struct Outgoing {
@@ -32,12 +36,14 @@ struct OutboxStatus {
 
 class Outbox final : public HistoryFollower {
  public:
-  // The outbox lives as long as the history.
-  static Outbox& attach_to(History& history);
+  // The outbox lives as long as the history. With a name, it sends the traffic of all nodes, local
+  // and remote, as that of one.
+  static Outbox& attach_to(History& history, const std::string& forwards_as = "");
 
   explicit Outbox(HistoryState& state);
 
   void note_anomaly(const std::string& name, AnomalyChange change) override;
+  void note_update(const RemoteUpdate& update) override;
   void hurry() override { hurried_ = true; }
   void dispatch(bool with_traffic) override;
   bool awaits_storing() const override;
@@ -65,13 +71,20 @@ class Outbox final : public HistoryFollower {
     std::optional<Clock::time_point> reported_at;
   };
 
+  void discard_backlog();
   bool has_room() const;
+  bool is_forwarding_due();
+  void add_credit(Progress& progress) const;
   void dispatch_anomalies();
+  void dispatch_traffic();
   void dispatch_shares();
   bool dispatch_piece(const TrackName& name, const Track& track, Progress& progress);
   void dispatch_presence(const TrackName& name, const Progress& progress);
+  void dispatch_completeness(bool after_traffic);
+  bool is_presence_due(const std::string& node, bool news, bool pressing);
   Pieces next_cell(const Track& track, const Progress& progress) const;
   Entry fitted(const TrackName& name, const Pieces& pieces);
+  Time unreported_from(const TrackName& name, const Progress& progress) const;
   Presence reported_presence(const TrackName& name, const Progress& progress) const;
   void enqueue(Report report);
 
@@ -81,6 +94,9 @@ class Outbox final : public HistoryFollower {
   std::map<std::string, Progress> progress_;
   Clock::time_point anomalies_sent_at_;
   bool hurried_ = false;
+  std::optional<Forwarding> forwarding_;
+  Forwarding::Completeness completeness_;  // As last reported,
+  std::optional<Time> completeness_at_;    // and when it was last worked out.
 
   mutable std::mutex mutex_;
   std::condition_variable ready_;

@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "config/types.hpp"
+#include "core/base/error.hpp"
 #include "daemon/fleet/fragments.hpp"
 #include "daemon/fleet/link.hpp"
 #include "daemon/log/log.hpp"
@@ -24,6 +25,12 @@ constexpr size_t min_fragment_size = 1 << 10, first_fragment_size = 16 << 10;
 // A hub waits only so long for the rest of a report.
 constexpr Duration longest_upload_pause = ReportAssembler::max_pause / 2;
 
+config::FleetSettings settings_above(config::FleetSettings settings) {
+  settings.publish = settings.forward;
+  settings.stream = settings.forward_stream;
+  return settings;
+}
+
 }  // namespace
 
 struct Publisher::State {
@@ -35,17 +42,20 @@ struct Publisher::State {
     std::chrono::steady_clock::time_point moved;
   };
 
-  State(config::FleetSettings wanted, History& source)
-      : settings(std::move(wanted)), history(source) {}
+  State(config::FleetSettings wanted, History& source, const Hub* below = nullptr,
+        std::string node = "")
+      : settings(std::move(wanted)), history(source), hub(below), forwards_as(std::move(node)) {}
 
   void publish(Link& own_link, Broker& broker) {
-    const int64_t stream = broker.open_stream().created;
+    const StreamState stream = broker.open_stream();
     while (!own_link.stopping()) {
       const size_t max_payload = broker.max_payload();  // Fails if the broker has gone.
-      if (const auto report = outbox.next(outbox_patience)) {
-        if (upload.stream != stream || upload.number != report->number ||
+      const auto report = outbox.next(outbox_patience);
+      refuse_loop(stream, broker);  // Only now: the hub knows its stream before it has traffic.
+      if (report) {
+        if (upload.stream != stream.created || upload.number != report->number ||
             std::chrono::steady_clock::now() - upload.moved > longest_upload_pause) {
-          upload = {stream, report->number};
+          upload = {stream.created, report->number};
         }
         while (upload.acknowledged < report->bytes.size()) {
           publish_fragment(broker, *report, max_payload);
@@ -57,6 +67,14 @@ struct Publisher::State {
       }
       own_link.note_up();
     }
+  }
+
+  // The reports wait, and go once the loop is mended.
+  void refuse_loop(const StreamState& stream, const Broker& broker) const {
+    if (hub == nullptr || !hub->is_fed_by(stream)) return;
+    throw Failure("the stream " + settings.stream + " at " + broker.shown_name() +
+                  " feeds this hub, so forwarding to it would be a loop; change fleet.forward or "
+                  "fleet.forward_stream");
   }
 
   void publish_fragment(Broker& broker, const Outgoing& report, size_t max_payload) {
@@ -88,7 +106,9 @@ struct Publisher::State {
 
   const config::FleetSettings settings;
   History& history;
-  Outbox& outbox = Outbox::attach_to(history);
+  const Hub* hub;
+  const std::string forwards_as;
+  Outbox& outbox = Outbox::attach_to(history, forwards_as);
   Upload upload;  // This and the next are the link's thread's.
   size_t fragment_size = first_fragment_size;
   std::atomic<uint64_t> reports = 0;
@@ -99,6 +119,10 @@ struct Publisher::State {
 
 Publisher::Publisher(const config::FleetSettings& settings, History& history)
     : state_(std::make_unique<State>(settings, history)) {}
+
+Publisher::Publisher(const config::FleetSettings& settings, History& history, const Hub& hub,
+                     const std::string& node)
+    : state_(std::make_unique<State>(settings_above(settings), history, &hub, node)) {}
 
 Publisher::~Publisher() = default;
 
@@ -127,7 +151,8 @@ PublisherStatus Publisher::status() const {
           state_->reports,
           state_->bytes,
           health.failures,
-          state_->outbox.backlog()};
+          state_->outbox.backlog(),
+          state_->forwards_as};
 }
 
 }  // namespace netgist::daemon

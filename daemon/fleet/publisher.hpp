@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "config/section/fleet.hpp"
+#include "daemon/fleet/hub.hpp"
 #include "daemon/fleet/outbox.hpp"
 #include "daemon/history/history.hpp"
 
@@ -18,12 +19,18 @@ struct PublisherStatus {
   uint64_t bytes = 0;    // and their size.
   uint64_t failures = 0;
   OutboxStatus backlog;
+  std::string forwards_as;  // Empty unless it sends a hub's traffic.
 };
 
 class Publisher {
  public:
   // Nothing must have been added to the history yet, and it must outlive this.
   Publisher(const config::FleetSettings& settings, History& history);
+
+  // Sends all that the history gets, from the hub too, to fleet.forward as the traffic of one node.
+  Publisher(const config::FleetSettings& settings, History& history, const Hub& hub,
+            const std::string& node);
+
   ~Publisher();  // Ends at once.
 
   // A broker that is away is no error. Throws UsageError if a file that the settings name is not

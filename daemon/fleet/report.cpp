@@ -7,7 +7,7 @@ namespace netgist::daemon {
 namespace {
 
 constexpr std::string_view report_magic = "ngst";
-constexpr size_t longest_node_name = 255;
+constexpr size_t longest_node_name = 255, longest_origin = 4096;
 
 void require_sound_report(bool sound) {
   if (!sound) throw Failure("the report is damaged");
@@ -24,7 +24,8 @@ struct ReportHead {
                    Tagged{4, report.number}, Tagged{5, report.previous}, Tagged{6, report.started},
                    Tagged{7, report.made}, Tagged{8, report.seed}, Tagged{9, report.presence},
                    Tagged{10, anomalies}, Tagged{11, piece}, Tagged{12, report.shares},
-                   Tagged{13, report.losses});
+                   Tagged{13, report.losses}, Tagged{14, report.lineage},
+                   Tagged{15, report.absences});
   }
 };
 
@@ -57,9 +58,15 @@ Report report_with_head(uint8_t version, std::string_view bytes) {
   require_sound_report(!report.node.empty() && report.node.size() <= longest_node_name &&
                        printable(report.node) == report.node);
   for (const std::string& packed : head.anomalies) {
-    require_sound_report(report.anomalies.emplace_back(unpack_anomaly(packed)).node == report.node);
+    const Anomaly& anomaly = report.anomalies.emplace_back(unpack_anomaly(packed));
+    require_sound_report(anomaly.node == report.node && anomaly.origin.size() <= longest_origin &&
+                         printable(anomaly.origin) == anomaly.origin);
   }
   for (const Loss& loss : report.losses) require_sound_report(loss.node == report.node);
+  if (report.absences) {
+    require_sound_report(report.absences->losses.size() <= LossLog::most_of_a_node);
+    for (const Loss& loss : report.absences->losses) require_sound_report(loss.node == report.node);
+  }
   if (Cursor in(head.piece); !in.empty()) {
     report.piece = unpack_piece(in);
     require_sound_report(in.ok());

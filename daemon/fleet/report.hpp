@@ -7,6 +7,8 @@
 #include "core/base/loss.hpp"
 #include "core/detect/anomaly.hpp"
 #include "core/timeline/presence.hpp"
+#include "daemon/fleet/lineage.hpp"
+#include "daemon/history/loss_log.hpp"
 #include "daemon/store/encoded_summary.hpp"
 
 namespace netgist::daemon {
@@ -28,6 +30,10 @@ struct Report {
   std::shared_ptr<const EncodedSummary> encoded;
   std::map<uint16_t, std::string> shares;  // Of the archive and the ledger, by their tags.
   Losses losses;                           // Of the node, since its last report.
+
+  // Only from a hub that forwards. Its presence comes with its absences, in reports of their own.
+  std::optional<Lineage> lineage;
+  std::optional<Absences> absences;
 };
 
 std::string pack_report(const Report& report);

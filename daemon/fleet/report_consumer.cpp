@@ -7,6 +7,7 @@ namespace netgist::daemon {
 namespace {
 
 constexpr const char* place_state = "fleet/place";
+constexpr const char* lower_hubs_state = "fleet/below";
 constexpr const char* sender_state_prefix = "fleet/node/";
 
 constexpr size_t most_refusals_listed = 100, most_refusals_in_answers = 3;
@@ -35,7 +36,9 @@ void ReportConsumer::Node::count(const std::optional<Piece>& piece) {
   unrated = {};
 }
 
-ReportConsumer::ReportConsumer(History& history) : history_(history) {
+ReportConsumer::ReportConsumer(History& history)
+    : history_(history),
+      lower_hubs_(LowerHubs::unpack(history.load_state(lower_hubs_state).value_or(""))) {
   for (const auto& [node, bytes] : history.load_states(sender_state_prefix)) {
     nodes_[node] = {SenderState::unpack(bytes)};
   }
@@ -56,6 +59,7 @@ std::string ReportConsumer::packed_place() const {
 
 bool ReportConsumer::continues(const StreamState& stream) {
   if (stream.created == stream_ && stream.last_sequence >= last_sequence_) return true;
+  const std::lock_guard lock(mutex_);
   stream_ = stream.created;
   last_sequence_ = 0;
   assembler_ = {};
@@ -70,7 +74,10 @@ void ReportConsumer::take(const StreamMessage& message) {
   try {
     const auto bytes = assembler_.add(message);
     if (!bytes) return;
-    report = admit(unpack_report(*bytes), message.time);
+    Report unpacked = unpack_report(*bytes);
+    const bool from_a_hub = unpacked.lineage.has_value();
+    report = admit(std::move(unpacked), message);
+    if (from_a_hub) states[lower_hubs_state] = lower_hubs_.pack();
     if (report)
       states[sender_state_prefix + report->node] = nodes_.at(report->node).sender_state.pack();
   } catch (const Failure& error) {
@@ -84,7 +91,18 @@ void ReportConsumer::take(const StreamMessage& message) {
   history_.receive(std::move(report), std::move(states));
 }
 
-std::shared_ptr<const RemoteUpdate> ReportConsumer::admit(Report report, Time heard) {
+std::optional<std::string> ReportConsumer::objection_to_hub(const Report& report) {
+  if (report.lineage->has_passed(static_cast<uint64_t>(stream_)) ||
+      report.lineage->has_passed(history_.sender())) {
+    return "it forwards traffic that came from this stream, which is a loop; change fleet.forward "
+           "of one hub in it";
+  }
+  return lower_hubs_.objection_to(report);
+}
+
+std::shared_ptr<const RemoteUpdate> ReportConsumer::admit(Report report,
+                                                          const StreamMessage& message) {
+  const Time heard = message.time;
   if (report.sender == history_.sender()) return nullptr;  // A hub that publishes too.
   const bool is_local = history_.counts_locally(report.node);
   const std::lock_guard lock(mutex_);
@@ -102,8 +120,14 @@ std::shared_ptr<const RemoteUpdate> ReportConsumer::admit(Report report, Time he
     return refused("the hub has its limit of " + std::to_string(max_fleet_nodes) + " nodes");
   }
 
+  if (const auto known = nodes_.find(report.node);
+      report.lineage && (known == nodes_.end() || !known->second.sender_state.has_had(report))) {
+    if (const auto objection = objection_to_hub(report)) return refused(*objection);
+  }
+
   Node& node = nodes_[report.node];
-  switch (node.sender_state.admit(report, heard)) {
+  const SenderState::Verdict verdict = node.sender_state.admit(report, heard);
+  switch (verdict) {
     case SenderState::Verdict::duplicate:
       ++status_.duplicates;
       return nullptr;
@@ -117,9 +141,12 @@ std::shared_ptr<const RemoteUpdate> ReportConsumer::admit(Report report, Time he
       break;
   }
   node.count(report.piece);
+  if (report.lineage) lower_hubs_.book(report, heard);
   return std::make_shared<RemoteUpdate>(RemoteUpdate{
       std::move(report.node), report.made, std::move(report.presence), std::move(report.anomalies),
-      report.piece, std::move(report.encoded), std::move(report.shares), std::move(report.losses)});
+      report.piece, std::move(report.encoded), std::move(report.shares), std::move(report.losses),
+      std::move(report.absences), verdict == SenderState::Verdict::after_gap,
+      static_cast<uint64_t>(stream_), message.sequence, report.lineage.value_or(Lineage{}).passed});
 }
 
 void ReportConsumer::refuse(const std::string& node, const std::string& reason, Time heard) {
@@ -136,6 +163,12 @@ void ReportConsumer::refuse(const std::string& node, const std::string& reason, 
   }
   ++refusal->reports;
   refusal->last = heard;
+}
+
+bool ReportConsumer::is_fed_by(const StreamState& stream, Time now) const {
+  const std::lock_guard lock(mutex_);
+  return stream.created == stream_ ||
+         lower_hubs_.has_below(static_cast<uint64_t>(stream.created), now);
 }
 
 HubStatus ReportConsumer::status(Time now) const {

@@ -2,13 +2,14 @@
 //
 // A report is stored in the same transaction as its node's SenderState and that place. So after a
 // crash the hub reads again just what it has lost, and knows whatever else comes again.
-// For one thread, but for status().
+// For one thread, but for status() and is_fed_by().
 #pragma once
 
 #include <mutex>
 
 #include "daemon/fleet/fragments.hpp"
 #include "daemon/fleet/hub.hpp"
+#include "daemon/fleet/lower_hubs.hpp"
 #include "daemon/fleet/sender_state.hpp"
 #include "daemon/history/remote_update.hpp"
 
@@ -27,6 +28,7 @@ class ReportConsumer {
   void take(const StreamMessage& message);
 
   HubStatus status(Time now) const;  // Without the source's name and state.
+  bool is_fed_by(const StreamState& stream, Time now) const;
 
  private:
   struct Node {
@@ -40,17 +42,19 @@ class ReportConsumer {
     void count(const std::optional<Piece>& piece);
   };
 
-  std::shared_ptr<const RemoteUpdate> admit(Report report, Time heard);
+  std::shared_ptr<const RemoteUpdate> admit(Report report, const StreamMessage& message);
+  std::optional<std::string> objection_to_hub(const Report& report);
   void refuse(const std::string& node, const std::string& reason, Time heard);
   std::string packed_place() const;
 
   History& history_;
-  int64_t stream_ = 0;
+  int64_t stream_ = 0;  // Changed under the mutex.
   uint64_t last_sequence_ = 0;
   ReportAssembler assembler_;
 
   mutable std::mutex mutex_;
   std::map<std::string, Node> nodes_;
+  LowerHubs lower_hubs_;
   HubStatus status_;
 };
 

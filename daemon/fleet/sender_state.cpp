@@ -14,10 +14,16 @@ bool SenderState::Claim::excludes(const Report& report, Time now) const {
   return now - heard < takeover_silence && (lasting || report.started < made);
 }
 
+bool SenderState::has_had(const Report& report) const {
+  const auto claim = std::ranges::find(claims_, report.sender, &Claim::sender);
+  return report.number <= (claim != claims_.end() ? claim->number : last_forgotten_);
+}
+
 SenderState::Verdict SenderState::admit(Report& report, Time heard) {
+  if (has_had(report)) return Verdict::duplicate;
   auto claim = std::ranges::find(claims_, report.sender, &Claim::sender);
   const bool known = claim != claims_.end();
-  if (report.number <= (known ? claim->number : last_forgotten_)) return Verdict::duplicate;
+
   const auto in_the_way = [&](const Claim& elder) { return elder.excludes(report, heard); };
   if (std::any_of(claims_.begin(), claim, in_the_way)) return Verdict::name_taken;
 
@@ -29,7 +35,10 @@ SenderState::Verdict SenderState::admit(Report& report, Time heard) {
     claim = claims_.insert(claims_.end(), {report.sender, report.lasting});
   }
   const bool gap = report.previous > claim->number;
-  if (gap) {
+  if (gap && report.lineage) {
+    // What a hub has sent may be of any time so far.
+    claim->complete_from = round_up(report.made, 1min);
+  } else if (gap) {
     claim->complete_from =
         report.presence.extent().to - (report.piece ? length_of(report.piece->level) : 0s);
     claim->complete_from = std::max(claim->complete_from, earliest_time);

@@ -19,6 +19,7 @@ class SenderState {
   // loses the presence whose traffic this hub has not had.
   Verdict admit(Report& report, Time heard);
 
+  bool has_had(const Report& report) const;
   Time reported_to() const { return reported_to_; }
   Time heard() const;
 

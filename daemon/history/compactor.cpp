@@ -77,8 +77,13 @@ void Compactor::receive(const RemoteUpdate& update) {
     }
   }
   state_.losses.add_remote(update.losses);
+  // The traffic that would have made up for them may be among the reports that are missing.
+  if (update.after_gap) state_.losses.settle_absences(update.node);
+  if (update.absences) state_.losses.replace_absences(update.node, *update.absences);
   uptime_.note_update(update);
-  for (const Anomaly& anomaly : update.anomalies) state_.anomalies.put(anomaly);
+  for (const Anomaly& anomaly : update.anomalies) state_.put_remote_anomaly(anomaly);
+  if (state_.follower) state_.follower->note_update(update);
+  if (state_.forwards_as.empty()) state_.notes.put(unforwarded_note, "");
 }
 
 void Compactor::advance(Time now, Pace pace) {
@@ -91,14 +96,18 @@ void Compactor::advance(Time now, Pace pace) {
 
 // Traffic that is new to the level of minutes is copied to the pool or the outbox here.
 void Compactor::hold(Entry entry, bool is_new_traffic) {
-  std::optional<TrackName> copy;
   if (is_new_traffic && entry.piece.level >= Level::minute) {
-    if (entry.track.role == Role::remote) copy = {Role::pool};
-    if (entry.track.role == Role::local && state_.follower) {
-      copy = {Role::outbox, entry.track.node};
+    const auto copy_to = [&](TrackName track) {
+      hold({std::move(track), entry.piece, entry.encoded}, false);
+    };
+    const Role role = entry.track.role;
+    if (role == Role::remote) copy_to({Role::pool});
+    if (!state_.forwards_as.empty() && (role == Role::remote || role == Role::local)) {
+      copy_to({Role::outbox, state_.forwards_as});
+    } else if (role == Role::local && state_.follower) {
+      copy_to({Role::outbox, entry.track.node});
     }
   }
-  if (copy) hold({*copy, entry.piece, entry.encoded}, false);
   settled_at_.erase(entry.track);
   index_.add(std::move(entry));
 }
@@ -256,6 +265,15 @@ void Compactor::erase_day(Period day, const std::optional<TrackName>& only) {
   state_.losses.erase_ended_before(only ? std::min(day.to, retention().common_horizon()) : day.to);
   const std::lock_guard lock(index_.mutex);
   if (only) return index_.erase_day(day, *only);
+  for (const auto& [name, track] : index_.tracks()) {
+    if (name.role != Role::outbox) continue;
+    for (const Level level : levels) {
+      for (const Piece* piece : track.within(level, day)) {
+        state_.losses.add_unpublished({piece->span, name.node, LossCause::history,
+                                       piece->figures.scalars.volume.packets, LossUnit::packets});
+      }
+    }
+  }
   index_.erase_day(day);
 }
 

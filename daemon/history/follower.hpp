@@ -4,11 +4,13 @@
 #include <string>
 
 #include "core/detect/anomaly.hpp"
+#include "daemon/history/remote_update.hpp"
 
 namespace netgist::daemon {
 
 // While there is one, the local nodes' minutes are copied to tracks of Role::outbox, for it to take
-// away. It is called on the history's thread, so what it changes in the HistoryState is stored in
+// away. If it sets HistoryState::forwards_as, all nodes' are, to the one track of that name.
+// It is called on the history's thread, so what it changes in the HistoryState is stored in
 // one transaction with all else.
 class HistoryFollower {
  public:
@@ -19,6 +21,9 @@ class HistoryFollower {
 
   // `name` is as AnomalyLog::name_of gives it.
   virtual void note_anomaly(const std::string& name, AnomalyChange change) = 0;
+
+  // After the history has taken it in.
+  virtual void note_update(const RemoteUpdate& update) = 0;
 
   // Lets an open minute go too, at the next dispatch().
   virtual void hurry() = 0;

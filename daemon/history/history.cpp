@@ -326,8 +326,8 @@ std::vector<Anomaly> History::anomalies(const Scope& scope) const {
 void History::follow(const std::function<std::unique_ptr<HistoryFollower>(HistoryState&)>& make) {
   const bool made = impl_->call([&] {
     impl_->state.follower = make(impl_->state);
-    impl_->state.losses.start_publishing();
-    for (const auto& part : parts()) part->start_publishing();
+    impl_->state.losses.start_publishing(!impl_->state.forwards_as.empty());
+    for (const auto& part : parts()) part->start_publishing(impl_->state.forwards_as);
     return true;
   });
   if (!made) throw Failure("a history that is closed cannot be followed");

@@ -92,6 +92,11 @@ void HistoryState::save_presence(const TrackName& track, const Presence& presenc
   index.presence[track] = presence;
 }
 
+void HistoryState::put_remote_anomaly(const Anomaly& anomaly) {
+  const AnomalyChange change = anomalies.put(anomaly);
+  if (!forwards_as.empty()) follower->note_anomaly(AnomalyLog::name_of(anomaly), change);
+}
+
 SketchConfig HistoryState::shape_for(const Piece& piece) const {
   SketchConfig fitting = shape;
   if (const auto seed = seeds.find(piece.seed); seed != seeds.end()) fitting.seed = seed->second;

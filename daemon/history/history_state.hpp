@@ -13,6 +13,9 @@
 
 namespace netgist::daemon {
 
+// This note is there once a hub has counted a report that it did not forward.
+inline constexpr const char* unforwarded_note = "unforwarded";
+
 // Opens the store if the options name one, and loads all but the summaries. Throws Failure.
 class HistoryState {
  public:
@@ -22,6 +25,9 @@ class HistoryState {
   SketchConfig shape_for(const Piece& piece) const;
 
   void save_presence(const TrackName& track, const Presence& presence);
+
+  // For the history's thread. The follower hears of it if it forwards.
+  void put_remote_anomaly(const Anomaly& anomaly);
 
   // Counts the damage, and logs what is new of it.
   void report(const std::vector<Damage>& damage);
@@ -46,6 +52,7 @@ class HistoryState {
   HistoryStatus health;  // Its `problem`, `bytes` and counters; under the index's mutex.
   std::atomic<uint64_t> dropped_records = 0;
   std::unique_ptr<HistoryFollower> follower;  // The thread's own. May be null.
+  std::string forwards_as;  // The one name under which it passes all traffic on, if it does.
   std::vector<std::unique_ptr<HistoryPart>> parts;
   std::atomic<bool> wants_checkpoint = false;
 

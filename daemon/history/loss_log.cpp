@@ -10,6 +10,7 @@ namespace {
 
 constexpr const char* losses_prefix = "losses/";
 constexpr const char* unreported_losses_prefix = "unreported losses/";
+constexpr const char* absences_prefix = "absences/";
 constexpr const char* run_mark_note = "run";
 
 // A daemon that had lived so long beyond its mark would have moved it.
@@ -44,6 +45,8 @@ void LossLog::Mark::transfer(auto& archive) {
 LossLog::LossLog(KeyValueStore& notes, bool writer_runs) : notes_(notes) {
   for (const auto& [node, bytes] : notes.under(losses_prefix))
     by_node_[node] = losses_in_note(bytes);
+  for (const auto& [node, bytes] : notes.under(absences_prefix))
+    absences_[node] = losses_in_note(bytes);
   settle_earlier_run(writer_runs);
 }
 
@@ -117,6 +120,36 @@ void LossLog::add(const LossReport& report) {
 void LossLog::add_remote(const Losses& losses) {
   const std::lock_guard lock(mutex_);
   keep(losses);
+  if (!publishes_remote_) return;
+  for (const Loss& loss : losses) keep_unreported(loss);
+}
+
+void LossLog::replace_absences(const std::string& node, const Absences& absences) {
+  const std::lock_guard lock(mutex_);
+  Losses& held = absences_[node];
+  for (Loss& loss : held) loss.period.to = std::min(loss.period.to, absences.from);
+  std::erase_if(held, [](const Loss& loss) { return loss.period.empty(); });
+  add_losses(held, absences.losses);
+  coarsen(held, most_of_a_node);
+  save_absences(node);
+}
+
+void LossLog::save_absences(const std::string& node) {
+  notes_.put(absences_prefix + node, serialize(absences_[node]));
+}
+
+void LossLog::settle_absences(const std::string& node) {
+  std::unique_lock lock(mutex_);
+  const Losses held = absences_.contains(node) ? absences_.at(node) : Losses{};
+  lock.unlock();
+  add_remote(held);
+}
+
+Losses LossLog::absences() const {
+  const std::lock_guard lock(mutex_);
+  Losses all;
+  for (const auto& [node, losses] : absences_) all.insert(all.end(), losses.begin(), losses.end());
+  return all;
 }
 
 void LossLog::begin_run(const std::vector<std::string>& nodes, Time now) {
@@ -160,9 +193,10 @@ bool LossLog::take_urgency() {
   return std::exchange(urgent_, false);
 }
 
-void LossLog::start_publishing() {
+void LossLog::start_publishing(bool remote_too) {
   const std::lock_guard lock(mutex_);
   publishes_ = true;
+  publishes_remote_ = remote_too;
 }
 
 // A hub knows only nodes, so each gets the losses that all share, and the first their amounts.
@@ -183,11 +217,35 @@ Losses LossLog::take_unreported(const std::string& node, const std::set<std::str
   return take(node);
 }
 
+Losses LossLog::take_all_unreported(const std::string& as_node) {
+  const std::lock_guard lock(mutex_);
+  Losses all;
+  for (const auto& [node, bytes] : notes_.under(unreported_losses_prefix)) {
+    notes_.erase(unreported_losses_prefix + node);
+    for (Loss& loss : losses_in_note(bytes)) {
+      loss.node = as_node;
+      add_loss(all, std::move(loss));
+    }
+    coarsen(all, most_of_a_node);
+  }
+  return all;
+}
+
+bool LossLog::has_unreported() const { return !notes_.under(unreported_losses_prefix).empty(); }
+
+void LossLog::add_unpublished(const Loss& loss) {
+  const std::lock_guard lock(mutex_);
+  keep_unreported(loss);
+}
+
 void LossLog::erase_ended_before(Time time) {
   const std::lock_guard lock(mutex_);
+  const auto has_ended = [&](const Loss& loss) { return loss.period.to <= time; };
+  for (auto& [node, losses] : absences_) {
+    if (std::erase_if(losses, has_ended) > 0) save_absences(node);
+  }
   for (auto& [node, losses] : by_node_) {
-    if (std::erase_if(losses, [&](const Loss& loss) { return loss.period.to <= time; }) > 0)
-      notes_.put(losses_prefix + node, serialize(losses));
+    if (std::erase_if(losses, has_ended) > 0) notes_.put(losses_prefix + node, serialize(losses));
   }
 }
 
@@ -208,7 +266,11 @@ Losses LossLog::select(const Question& question) const {
   if (earlier_ && !mark_)
     take(earlier_->losses(since_earlier_, std::chrono::system_clock::now()), question.closed);
   std::ranges::stable_sort(found, {}, [](const Loss& loss) { return loss.period.from; });
-  return found;
+  // A node that was stopped is an absence, and may have reported the same as a loss.
+  Losses certain = std::exchange(found, {});
+  for (const auto& [node, losses] : absences_) take(losses, question.period);
+  add_losses(certain, found);
+  return certain;
 }
 
 LossCounters LossLog::counters() const {

@@ -10,12 +10,23 @@
 #include <set>
 
 #include "core/base/loss.hpp"
+#include "core/base/serial.hpp"
 #include "daemon/store/key_value_store.hpp"
 
 namespace netgist::daemon {
 
 // The sums of what a process has lost, by node, cause and unit.
 using LossCounters = std::map<std::tuple<std::string, LossCause, LossUnit>, uint64_t>;
+
+// The periods in which a lower hub lacks some of its nodes. Unlike other losses these are taken
+// back when late reports come, so each list replaces the one before.
+struct Absences {
+  Time from;  // It says nothing of earlier times.
+  Losses losses;
+
+  bool operator==(const Absences&) const = default;
+  void transfer(auto& archive) { archive.tagged(Tagged{1, from}, Tagged{2, losses}); }
+};
 
 class LossLog {
  public:
@@ -29,6 +40,10 @@ class LossLog {
   void add(const LossReport& report);
   void add_remote(const Losses& losses);
 
+  void replace_absences(const std::string& node, const Absences& absences);
+  void settle_absences(const std::string& node);  // They become losses, and stay.
+  Losses absences() const;
+
   // A run of live sources: it begins, all before a time is about to be stored, and it ends with
   // all stored.
   void begin_run(const std::vector<std::string>& nodes, Time now);
@@ -39,8 +54,13 @@ class LossLog {
   bool take_urgency();
 
   // From now on, keeps what the fleet has yet to be told.
-  void start_publishing();
+  void start_publishing(bool remote_too);
   Losses take_unreported(const std::string& node, const std::set<std::string>& local_nodes);
+  Losses take_all_unreported(const std::string& as_node);
+  bool has_unreported() const;
+
+  // Of traffic that this daemon has, but cannot publish any more.
+  void add_unpublished(const Loss& loss);
 
   void erase_ended_before(Time time);
 
@@ -72,16 +92,19 @@ class LossLog {
   void keep_own(const Losses& losses);
   void keep_unreported(const Loss& loss);
   void update_mark();
+  void save_absences(const std::string& node);
 
   KeyValueStore& notes_;
   mutable std::mutex mutex_;
   std::map<std::string, Losses> by_node_;
+  std::map<std::string, Losses> absences_;
   std::map<std::string, LossReport> sources_;  // The last of each, without `lost`.
   std::optional<Mark> earlier_;                // Of the run before this one.
   LossCause since_earlier_ = LossCause::not_running;
   std::optional<Mark> mark_;
   LossCounters counters_;
   bool publishes_ = false;
+  bool publishes_remote_ = false;
   bool urgent_ = false;
 };
 

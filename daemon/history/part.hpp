@@ -74,8 +74,9 @@ class HistoryPart {
   // About what it takes in the store. That does not count against history.max_size.
   virtual uint64_t stored_bytes() const = 0;
 
-  // Called once if the daemon publishes. From then on it keeps what it has yet to send.
-  virtual void start_publishing() = 0;
+  // Called once if the daemon publishes. From then on it keeps what it has yet to send. With a
+  // name, that is also what it receives, and all goes merged under that name.
+  virtual void start_publishing(const std::string& forwards_as) = 0;
 
   // The next bytes for the fleet, with their node, which it then forgets; and those of another
   // node. receive() throws Failure if they are damaged.

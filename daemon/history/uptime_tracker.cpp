@@ -65,7 +65,7 @@ void UptimeTracker::end_anomalies_of_silent_nodes() {
     log_warning("hub: node {} is silent, so its anomaly {} is taken to have ended", anomaly.node,
                 anomaly.id);
     anomaly.end = std::max(anomaly.detected, presence->second.extent().to);
-    state_.anomalies.put(anomaly);
+    state_.put_remote_anomaly(anomaly);
   }
 }
 

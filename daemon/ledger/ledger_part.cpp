@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/hash.hpp"
 #include "core/base/serial.hpp"
 #include "daemon/log/log.hpp"
 #include "daemon/store/encoded_summary.hpp"
@@ -39,6 +40,17 @@ void add_to_running(LedgerPart::Running& running, const std::string& node, const
     if (running.size() < most_running_accounts || running.contains(key))
       running[std::move(key)] += account.total;
   });
+}
+
+// Merged, the nodes that capture packets would be one observer, and the hub above could not tell
+// that two of them saw the same flows.
+PageStore::Packed packed_for_hub_above(const Page& page, PageStore::Packed packed) {
+  if (!page.hashes.contains(Address{})) return packed;
+  Page named = page;
+  auto captured = named.hashes.extract(Address{});
+  captured.key() = {ledger::lower_node_prefix, sample_hash(packed.shelf.node, Seed{})};
+  named.hashes.insert(std::move(captured));
+  return PageStore::pack(packed.shelf.node, named);
 }
 
 // The ledger's part of a fleet's report. The plan and the names come when they are new, and again
@@ -106,10 +118,21 @@ void LedgerPart::seal(const Closed& closed) {
   for (auto& [page, packed] : made) {
     add(packed.shelf.node, page, packed);
     if (!publishes_) continue;
-    packed.shelf.outgoing = true;
-    to_tend_.insert(packed.shelf);
-    pages_.add(std::move(packed));
+    add_outgoing(forwards_as_.empty() ? std::move(packed)
+                                      : packed_for_hub_above(page, std::move(packed)));
   }
+}
+
+void LedgerPart::start_publishing(const std::string& forwards_as) {
+  publishes_ = true;
+  forwards_as_ = forwards_as;
+}
+
+void LedgerPart::add_outgoing(PageStore::Packed packed) {
+  packed.shelf.outgoing = true;
+  if (!forwards_as_.empty()) packed.shelf.node = forwards_as_;
+  to_tend_.insert(packed.shelf);
+  pages_.add(std::move(packed));
 }
 
 void LedgerPart::add(const std::string& node, const Page& page, PageStore::Packed packed) {
@@ -245,7 +268,9 @@ void LedgerPart::rewrite(const Shelf& shelf, size_t first, bool daily, size_t mo
   }
   if (pages.empty()) return;
   Page sum = ledger::merge(pages, daily);
-  ledger::prune(sum, std::min(most_accounts, most_accounts_in(shelf.book, options_.max_hosts)));
+  // What is on its way is bounded by its size, and the hub has a limit of its own.
+  const size_t limit = shelf.outgoing ? SIZE_MAX : most_accounts_in(shelf.book, options_.max_hosts);
+  ledger::prune(sum, std::min(most_accounts, limit));
   PageStore::Packed packed = PageStore::pack(shelf.node, sum);
   packed.shelf = shelf;
   const std::scoped_lock lock(mutex_);
@@ -334,7 +359,11 @@ std::optional<HistoryPart::Share> LedgerPart::take_outgoing() {
                                             [](const auto& each) { return each.first.outgoing; });
     if (found == pages_.shelves().end()) return std::nullopt;
     const Shelf shelf = found->first;
-    const HeldPage held = found->second.front();
+    if (const size_t first = start_of_merge(found->second, true, largest_outgoing_page);
+        first < found->second.size())
+      rewrite(shelf, first, false, SIZE_MAX);
+    const size_t last = pages_.shelves().at(shelf).size() - 1;
+    const HeldPage held = pages_.shelves().at(shelf).back();
     LedgerShare share;
     try {
       share.page = held.envelope ? *held.envelope
@@ -343,7 +372,7 @@ std::optional<HistoryPart::Share> LedgerPart::take_outgoing() {
       log_error("ledger: {}, and is not published", error.what());
     }
     const std::scoped_lock lock(mutex_);
-    pages_.erase(shelf, 0, 1);
+    pages_.erase(shelf, last, 1);
     if (share.page.empty()) continue;
     if (const auto plan = pages_.plan_envelope(shelf.plan);
         plan && plans_sent_.insert(shelf.plan).second)
@@ -369,6 +398,7 @@ void LedgerPart::receive(const Share& share) {
   PageStore::Packed packed = PageStore::pack(share.node, page);
   const std::scoped_lock lock(mutex_);
   if (plan && plan->id() == page.head.plan) pages_.add_plan(plan->id(), plan->encode());
+  if (!forwards_as_.empty()) add_outgoing(packed_for_hub_above(page, packed));
   add(share.node, page, std::move(packed));
 }
 

@@ -48,7 +48,7 @@ class LedgerPart final : public HistoryPart {
   void write(sqlite::Database& database) override { pages_.write(database); }
   void note_stored() override;
   uint64_t stored_bytes() const override;
-  void start_publishing() override { publishes_ = true; }
+  void start_publishing(const std::string& forwards_as) override;
   std::optional<Share> take_outgoing() override;
   void receive(const Share& share) override;
 
@@ -59,9 +59,10 @@ class LedgerPart final : public HistoryPart {
   std::function<void()> close(OpenTallies& open, Time before);
   void seal(const Closed& closed);
 
-  // These two need the mutex.
+  // These three need the mutex.
   std::vector<Closed> unsealed() const;
   void add(const std::string& node, const ledger::Page& page, PageStore::Packed packed);
+  void add_outgoing(PageStore::Packed packed);
 
   // Replaces the shelf's pages, from this place on, by their sum.
   void rewrite(const Shelf& shelf, size_t first, bool daily, size_t most_accounts);
@@ -82,6 +83,7 @@ class LedgerPart final : public HistoryPart {
   std::set<int64_t> damaged_;
   Time aged_at_;
   bool publishes_ = false;
+  std::string forwards_as_;
   std::set<uint64_t> plans_sent_;
   uint64_t names_sent_ = 0;  // Their version.
 };

@@ -6,6 +6,7 @@
 #include "daemon/dataset/parts.hpp"
 #include "daemon/import/stored_settings.hpp"
 #include "daemon/ledger/nat_hint.hpp"
+#include "daemon/log/log.hpp"
 #include "daemon/server/daemon_status.hpp"
 
 namespace netgist::daemon {
@@ -76,6 +77,12 @@ Daemon::Daemon(ServeOptions options, History& history, const std::shared_ptr<Net
   has_live_feeds_ = !branches_.empty();
   if (!settings().fleet.hub.empty()) hub_.emplace(settings().fleet, history);
   if (!settings().fleet.publish.empty()) publisher_.emplace(settings().fleet, history);
+  if (hub_ && publisher_ && !has_live_feeds_ && options_.files.empty())
+    log_warning(
+        "fleet.publish sends only this daemon's own traffic; to send its fleet's, use "
+        "fleet.forward");
+  if (hub_ && !settings().fleet.forward.empty())
+    publisher_.emplace(settings().fleet, history, *hub_, settings().node);
   if (!history.data_dir().empty() && !options_.files.empty())
     held_files_.emplace(held_file_states(history), options_.again);
   add_branch(open_file_feeds(options_, held_files_ ? &*held_files_ : nullptr));

@@ -78,8 +78,8 @@ class Daemon : public HistoryDataset {
   History& history_;
   TenureTracker tenures_;
   Alerter alerter_;
-  std::optional<Publisher> publisher_;
   std::optional<Hub> hub_;
+  std::optional<Publisher> publisher_;
   std::unique_ptr<LastKeys> last_keys_;
   std::optional<HeldFiles> held_files_;  // If there is a store.
   std::vector<Branch> branches_;         // The live one first.

@@ -24,6 +24,7 @@ void add_publisher(api::Json& status, const PublisherStatus& publisher) {
                                            {"bytes", publisher.bytes},
                                            {"backlog_reports", publisher.backlog.reports},
                                            {"backlog_bytes", publisher.backlog.bytes}};
+  if (!publisher.forwards_as.empty()) json["forwards_as"] = publisher.forwards_as;
   if (!publisher.problem.empty()) json["problem"] = publisher.problem;
 }
 

@@ -15,7 +15,9 @@ class AnomalyLog {
   AnomalyLog(KeyValueStore& notes, uint64_t max_bytes);
 
   // Unique across nodes.
-  static std::string name_of(const Anomaly& anomaly) { return anomaly.node + "/" + anomaly.id; }
+  static std::string name_of(const Anomaly& anomaly) {
+    return anomaly.observer() + "/" + anomaly.id;
+  }
 
   // Returns what this does to the anomaly as it was held.
   AnomalyChange put(const Anomaly& anomaly);

@@ -138,6 +138,7 @@ interface Signature {
 interface Anomaly {
   id: string;
   node: string;
+  origin?: string;
   kind: string;
   vector: string;
   state: string;

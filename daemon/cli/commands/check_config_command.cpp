@@ -55,6 +55,8 @@ void check_config(const api::Arguments& arguments, const std::vector<std::string
   const config::Settings settings = settings_to_check(files);
   refuse_what_serve_would(arguments, settings);
   warn_of_missing_alert_files(settings.alerts);
+  // Options of `serve` may yet supply it.
+  if (const auto lack = lack_for_forwarding(settings)) print_warning("fleet.forward: " + *lack);
   print(arguments.has("commented") ? config::format_commented_settings(settings)
                                    : config::format_settings(settings));
 }

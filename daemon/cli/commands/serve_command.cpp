@@ -29,12 +29,13 @@ api::Parameter endpoint_parameter(std::string name, std::string help) {
 
 config::Settings read_serve_settings(const api::Arguments& arguments) {
   config::Settings settings = read_settings(arguments);
-  const std::array<std::pair<const char*, std::string*>, 5> texts{
+  const std::array<std::pair<const char*, std::string*>, 6> texts{
       {{"node", &settings.node},
        {"data_dir", &settings.history.data_dir},
        {"token_file", &settings.http.token_file},
        {"publish", &settings.fleet.publish},
-       {"hub", &settings.fleet.hub}}};
+       {"hub", &settings.fleet.hub},
+       {"forward", &settings.fleet.forward}}};
   for (const auto& [name, field] : texts) {
     if (arguments.has(name)) *field = arguments.text(name);
   }
@@ -61,6 +62,7 @@ ServeOptions read_serve_options(const api::Arguments& arguments) {
   options.demo_alone = options.demo && !real_traffic && settings.fleet.hub.empty();
   if (options.demo_alone) assume_demo_networks(settings.networks);
   if (settings.node.empty()) settings.node = host_name();
+  if (const auto lack = lack_for_forwarding(settings)) throw UsageError(*lack);
   if (!real_traffic && !options.demo && settings.fleet.hub.empty() &&
       settings.history.data_dir.empty()) {
     throw UsageError(
@@ -93,7 +95,9 @@ Command serve_command() {
       api::Parameter::text("data_dir", "Keep history in this directory, and not only in memory."),
       node_parameter("This daemon's name; by default the host's."),
       api::Parameter::text("publish", "Send summaries and anomalies to this NATS URL."),
-      api::Parameter::text("hub", "Take in the nodes that publish to this NATS URL.")};
+      api::Parameter::text("hub", "Take in the nodes that publish to this NATS URL."),
+      api::Parameter::text("forward",
+                           "Send all of this hub's traffic, as one node, to this NATS URL.")};
   return {.name = "serve",
           .help = "Run the daemon, which counts traffic and serves the console and the API.",
           .parameters = own + input_parameters(),

@@ -152,4 +152,15 @@ std::optional<Seed> read_seed(const api::Arguments& arguments, const config::Set
   return read_seed_file(settings.synopsis.seed_file);
 }
 
+std::optional<std::string> lack_for_forwarding(const config::Settings& settings) {
+  if (settings.fleet.forward.empty()) return std::nullopt;
+  if (settings.fleet.hub.empty())
+    return "only a hub can forward; give --hub too, or on a node use --publish";
+  if (settings.history.data_dir.empty()) {
+    return "a hub that forwards needs --data-dir, or it would send its whole stream again after "
+           "each restart";
+  }
+  return std::nullopt;
+}
+
 }  // namespace netgist::daemon

@@ -25,4 +25,7 @@ capture::InputOptions read_input_options(const api::Arguments& arguments,
 // From --seed or the seed file, if there is either. Throws UsageError.
 std::optional<Seed> read_seed(const api::Arguments& arguments, const config::Settings& settings);
 
+// What a daemon needs for fleet.forward, and these settings do not give it.
+std::optional<std::string> lack_for_forwarding(const config::Settings& settings);
+
 }  // namespace netgist::daemon

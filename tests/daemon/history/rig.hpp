@@ -24,7 +24,7 @@ class Rig {
   History& open() {
     history_.reset();
     history_.emplace(options);
-    if (publishes) outbox = &Outbox::attach_to(*history_);
+    if (publishes) outbox = &Outbox::attach_to(*history_, forwards_as);
     return *history_;
   }
   void close() { history_.reset(); }
@@ -87,6 +87,7 @@ class Rig {
   HistoryOptions options;
   std::vector<Record> records;
   bool publishes = false;
+  std::string forwards_as;
   Outbox* outbox = nullptr;
 
  private:

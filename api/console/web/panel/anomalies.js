@@ -40,7 +40,7 @@ function entry(anomaly, withNode) {
       "span",
       { class: "when" },
       moment(anomaly.start),
-      withNode && ` on ${anomaly.node}`,
+      anomaly.origin ? ` on ${anomaly.node}/${anomaly.origin}` : withNode && ` on ${anomaly.node}`,
       stateBadge(anomaly),
       anomaly.group && badge(anomaly.group, "quiet"),
       anomaly.certainty === "low" && badge("low certainty", "quiet"),
