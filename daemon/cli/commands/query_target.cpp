@@ -1,6 +1,9 @@
 #include "daemon/cli/commands/query_target.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cstdlib>
+#include <filesystem>
 
 #include <nlohmann/json.hpp>
 
@@ -78,6 +81,28 @@ api::Json fetch_answer(HttpCall call, const api::Query& query, const api::Argume
   throw Failure(origin + ": " + detail + (reply.status == 401 ? " (see --token-file)" : ""));
 }
 
+// Nothing for the local daemon. That of a settings file goes before the environment's.
+std::optional<std::string> named_server(const api::Arguments& arguments) {
+  if (arguments.has("server")) return arguments.text("server");
+  const char* from_environment = std::getenv("NETGIST_SERVER");
+  if (from_environment == nullptr || *from_environment == '\0' || arguments.has("config"))
+    return std::nullopt;
+  return from_environment;
+}
+
+// Users of nfdump and tcpdump put a filter where netgist expects a file.
+void refuse_filter_expression(const std::string& input) {
+  constexpr auto first_words = std::to_array<std::string_view>(
+      {"src", "dst", "host", "ip", "net", "port", "proto", "tcp", "udp", "icmp", "not"});
+  std::error_code ignored;
+  if (std::ranges::count(first_words, input.substr(0, input.find(' '))) == 0 ||
+      std::filesystem::exists(input, ignored)) {
+    return;
+  }
+  throw Failure("cannot read " + quote(input) +
+                ": no such file; to filter, use options such as --host, --src-port and --proto");
+}
+
 QueryTarget ask_daemon(const api::Arguments& arguments) {
   const HttpCall call = daemon_call(arguments, read_settings(arguments).http);
   return [call](const api::Query& query, const api::Arguments& asked) {
@@ -91,11 +116,11 @@ HttpCall daemon_call(const api::Arguments& arguments, const config::HttpSettings
   Endpoint local = http.listen;
   if (local.address == Address{} || local.address == Address::v4(0))
     local.address = config::HttpSettings().listen.address;
-  HttpCall call{.url = arguments.has("server") ? arguments.text("server") : to_string(local),
-                .time_limit = 5min};
+  const std::optional<std::string> server = named_server(arguments);
+  HttpCall call{.url = server.value_or(to_string(local)), .time_limit = 5min};
   // The local daemon's certificate is known, and is seldom for the address that it listens on.
-  call.any_name = !arguments.has("server");
-  if (!arguments.has("server")) call.ca_file = http.cert_file;
+  call.any_name = !server;
+  if (!server) call.ca_file = http.cert_file;
   if (arguments.has("ca_file")) call.ca_file = arguments.text("ca_file");
   if (call.url.find("://") == std::string::npos)
     call.url.insert(0, call.ca_file.empty() ? "http://" : "https://");
@@ -126,13 +151,15 @@ api::Parameters query_target_parameters() {
              api::Parameter::text(
                  "data_dir",
                  "Ask the history in this directory, whether or not a daemon runs on it."),
-             api::Parameter::text("server",
-                                  "Ask the daemon at this URL; by default the local one.")} +
+             api::Parameter::text(
+                 "server",
+                 "Ask the daemon at this URL, or set NETGIST_SERVER. By default, the local one.")} +
          daemon_call_parameters() + input_parameters();
 }
 
 QueryTarget open_query_target(const api::Arguments& arguments,
                               const std::vector<std::string>& inputs, Asking asking) {
+  for (const std::string& input : inputs) refuse_filter_expression(input);
   if (int{!inputs.empty()} + int{arguments.has("data_dir")} + int{arguments.has("server")} > 1) {
     throw UsageError("name only one of input files, --data-dir and --server");
   }

@@ -95,6 +95,12 @@ TEST(CommandLine, HelpBeforeACommandIsThatCommandsHelp) {
   }
 }
 
+TEST(CommandLine, AFilterExpressionInPlaceOfAFileIsToldOfTheOptions) {
+  const Finished refused = run_netgist({"top", "src port 53"});
+  EXPECT_EQ(refused.status, 1);
+  EXPECT_THAT(refused.err, HasSubstr("to filter, use options such as --host"));
+}
+
 TEST(CommandLine, AWrongOptionOrNumberOfFilesIsToldWhatWouldBeRight) {
   for (const auto& [arguments, message] : std::vector<std::pair<Argv, std::string>>{
            {{"top", "--limt=30000"}, "did you mean --limit?"},
