@@ -40,7 +40,7 @@ if(NOT NETGIST_SANITIZE)
   set_tests_properties(Console.WorksInABrowser PROPERTIES LABELS console TIMEOUT 900)
 endif()
 
-foreach(name archive detection fleet flows generate history items ledger provider)
+foreach(name archive detection fleet flows generate history items ledger live provider)
   add_executable(bench_${name} EXCLUDE_FROM_ALL)
   netgist_unit(bench_${name} all HOT bench/${name})
   target_link_libraries(bench_${name} PRIVATE netgist::daemon test_support)

@@ -17,8 +17,9 @@ namespace {
 constexpr int live_snap_length = 192;
 constexpr int decap_snap_length = 384;
 
-// The kernel hands over a block of packets when it is full or this old.
-constexpr int block_timeout_ms = 20;
+// The kernel hands over a block of packets when it is full or this old. A block has 256 KiB, so a
+// small buffer has few, and on a quiet link each lasts only this long while the reader is held up.
+int block_timeout_ms(uint64_t buffer) { return buffer < 16 << 20 ? 40 : 20; }
 
 struct Delivery {
   PacketDecoder& decoder;
@@ -65,7 +66,7 @@ Tap::Tap(const std::string& interface, InterfaceState state, const InterfaceOpti
   pcap* handle = handle_.get();
   pcap_set_snaplen(handle, options.decap.empty() ? live_snap_length : decap_snap_length);
   pcap_set_promisc(handle, options.promiscuous && interface != "any" ? 1 : 0);
-  pcap_set_timeout(handle, block_timeout_ms);
+  pcap_set_timeout(handle, block_timeout_ms(options.buffer));
   pcap_set_buffer_size(handle, static_cast<int>(std::min<uint64_t>(options.buffer, INT_MAX)));
   if (pcap_set_tstamp_precision(handle, PCAP_TSTAMP_PRECISION_NANO) != 0) tick_ = 1us;
   if (const int result = pcap_activate(handle); result < 0) {

@@ -10,11 +10,14 @@ struct CaptureSettings {
   std::string filter;
   std::vector<std::string> decap;
   bool promiscuous = true;
-  uint64_t buffer = 32 * mebibyte;
+  uint64_t buffer = 0;  // 0: as buffer_of_each() chooses.
   int threads = 1;
   bool wait_for_interfaces = false;
   uint64_t ring = 4 * mebibyte;
 };
+
+// The kernel's buffer for each capture thread.
+uint64_t buffer_of_each(const CaptureSettings& capture);
 
 void declare_keys(setting::Table& table, CaptureSettings& capture);
 

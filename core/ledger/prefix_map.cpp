@@ -40,7 +40,7 @@ std::vector<PrefixMap::Step> steps_of(const std::vector<AddressSpan>& outer_firs
 
 }  // namespace
 
-PrefixMap::PrefixMap(std::vector<Entry> entries) : trie_(size_t{1} << 16) {
+PrefixMap::PrefixMap(std::vector<Entry> entries) : trie_(256) {
   std::ranges::stable_sort(entries, {}, &Entry::prefix);
 
   // An IPv6 prefix such as ::/0 holds no IPv4 address.
@@ -58,8 +58,8 @@ PrefixMap::PrefixMap(std::vector<Entry> entries) : trie_(size_t{1} << 16) {
 // A prefix comes before those that it holds, so the slots that it fills are not yet branches.
 void PrefixMap::add_to_trie(const Entry& entry) {
   const uint32_t bits = entry.prefix.address.v4_bits();
-  size_t slot = bits >> 16;
-  int depth = 16;
+  size_t slot = bits >> 24;
+  int depth = 8;
   for (; depth < entry.prefix.length; depth += 8) {
     if (const uint32_t inherited = trie_[slot]; inherited < branch) {
       trie_[slot] = branch + static_cast<uint32_t>(trie_.size());

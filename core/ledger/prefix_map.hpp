@@ -9,8 +9,9 @@
 
 namespace netgist::ledger {
 
-// IPv4 takes at most three reads of a trie with strides of 16, 8 and 8 bits, however many prefixes
-// there are. IPv6 is a binary search of the ranges that the prefixes cut.
+// IPv4 takes at most four reads of a trie with a level for each byte, however many prefixes there
+// are. Its root is small enough to stay in the cache, and settles most of a flood's random sources.
+// IPv6 is a binary search of the ranges that the prefixes cut.
 class PrefixMap {
  public:
   struct Entry {
@@ -31,9 +32,9 @@ class PrefixMap {
   uint32_t find(const Address& address) const {
     if (!address.is_v4()) return find_in(steps_, address);
     const uint32_t bits = address.v4_bits();
-    uint32_t slot = trie_[bits >> 16];
-    if (slot >= branch) slot = trie_[slot - branch + (bits >> 8 & 0xff)];
-    if (slot >= branch) slot = trie_[slot - branch + (bits & 0xff)];
+    uint32_t slot = trie_[bits >> 24];
+    for (int shift = 16; slot >= branch; shift -= 8)
+      slot = trie_[slot - branch + (bits >> shift & 0xff)];
     return slot;
   }
 

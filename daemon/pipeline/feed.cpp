@@ -19,9 +19,11 @@ constexpr Duration status_interval = 200ms;
 constexpr Duration last_call = 1s;
 constexpr size_t most_losses_of_a_file = 1000;
 
+Time just_now() { return std::max(capture::system_time() - delivery_time, earliest_time); }
+
 // The time before which a live source has delivered everything.
 Time delivered_until(const capture::Batch& batch) {
-  const Time now = std::max(capture::system_time() - delivery_time, earliest_time);
+  const Time now = just_now();
   if (batch.flows || batch.size == 0) return now;
   return batch.full() ? std::min(now, batch.records().back().time) : now;
 }
@@ -115,18 +117,22 @@ std::vector<Summary> Feed::run_in_parts(const SketchConfig& shape, Parts parts, 
   return summaries;
 }
 
-void Feed::hand_on(std::unique_ptr<capture::Batch>& batch, Summarizer& summarizer,
-                   const Reading& reading) {
-  if (!live()) passed_ += narrow_down(*batch, reading.narrowing);
-  for (Sink* sink : reading.sinks) sink->read(*batch, batch->node.empty() ? node() : batch->node);
-  summarizer.add(batch, node());
+void Feed::hand_on(Burst::Batches batches, Summarizer& summarizer, const Reading& reading) {
+  if (!live()) {
+    for (const auto& batch : batches) passed_ += narrow_down(*batch, reading.narrowing);
+  }
+  for (Sink* sink : reading.sinks) {
+    for (const auto& batch : batches)
+      sink->read(*batch, batch->node.empty() ? node() : batch->node);
+  }
+  for (auto& batch : batches) summarizer.add(batch, node());
   if (reading.after_batch) reading.after_batch();
 }
 
 void Feed::pump(Summarizer& summarizer, const Reading& reading, const std::stop_token& stop) {
   using Clock = std::chrono::steady_clock;
-  auto batch = std::make_unique<capture::Batch>();
-  Time told = delivered_until(*batch);
+  Burst burst(reading.burst);
+  Time told = just_now();
   if (live()) summarizer.tick(told);
   std::optional<ProgressLine> progress;
   if (reading.reader == Reader::command) progress.emplace(status().name);
@@ -135,19 +141,20 @@ void Feed::pump(Summarizer& summarizer, const Reading& reading, const std::stop_
   for (bool more = true; more;) {
     if (stop.stop_requested() && !live()) return;
     if (stop.stop_requested() && !deadline) deadline = Clock::now() + last_call;
-    more = source_->read(*batch);
+    more = burst.read(*source_);
+    capture::Batch& batch = burst.last();
     const Clock::time_point now = heartbeat_ = Clock::now();
-    const bool idle = batch->size == 0 && batch->skipped.total() == 0;
-    if (deadline && (idle || now > *deadline || (!batch->flows && !batch->full()))) more = false;
+    const bool idle = batch.size == 0 && batch.skipped.total() == 0;
+    if (deadline && (idle || now > *deadline || (!batch.flows && !batch.full()))) more = false;
 
-    const Time delivered = delivered_until(*batch);
+    const Time delivered = delivered_until(batch);
     // So that an interface cannot go and come back unseen.
-    const bool has_waited = live() && !batch->flows && !batch->full();
-    if (live()) batch->arrived = round_down(told, 1s);
+    const bool has_waited = live() && !batch.flows && !batch.full();
+    if (live()) batch.arrived = round_down(told, 1s);
 
-    losses_.note_flows(*batch, capture::system_time());
-    if (progress) progress->update(batch->size, *source_);
-    hand_on(batch, summarizer, reading);
+    losses_.note_flows(batch, capture::system_time());
+    if (progress) progress->update(batch.size, *source_);
+    hand_on(burst.batches(), summarizer, reading);
 
     if (now >= status_due || has_waited) {
       publish_status(summarizer, reading);

@@ -6,6 +6,7 @@
 #include <stop_token>
 
 #include "capture/input.hpp"
+#include "daemon/pipeline/burst.hpp"
 #include "daemon/pipeline/inputs.hpp"
 #include "daemon/pipeline/loss_tracker.hpp"
 #include "daemon/pipeline/narrowing.hpp"
@@ -21,6 +22,7 @@ struct Reading {
   Reader reader = Reader::command;
   Narrowing narrowing;                          // Of files.
   Sinks sinks;                                  // Those that need batches.
+  size_t burst = 1;                             // The most batches that are handed on together.
   std::function<void()> after_batch;            // May be empty.
   std::function<void(const LossReport&)> lose;  // Likewise.
 };
@@ -55,8 +57,7 @@ class Feed {
   std::chrono::steady_clock::time_point heartbeat() const { return heartbeat_; }
 
  private:
-  void hand_on(std::unique_ptr<capture::Batch>& batch, Summarizer& summarizer,
-               const Reading& reading);
+  void hand_on(Burst::Batches batches, Summarizer& summarizer, const Reading& reading);
   void pump(Summarizer& summarizer, const Reading& reading, const std::stop_token& stop);
   void publish_status(Summarizer& summarizer, const Reading& reading, bool last = false);
   void stay_down(Summarizer& summarizer, const Reading& reading, const std::stop_token& stop);

@@ -33,6 +33,7 @@ Outlets Pipeline::outlets() const {
 Reading Pipeline::reading(Reader reader) const {
   Reading reading{reader, options_.narrowing, sinks_};
   std::erase_if(reading.sinks, [](const Sink* sink) { return !sink->needs().batches; });
+  if (live()) reading.burst = live_burst(options_.ring_bytes);
   reading.lose = [this](const LossReport& report) {
     for (Sink* sink : sinks_) sink->lose(report);
   };

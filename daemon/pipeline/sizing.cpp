@@ -52,4 +52,10 @@ SharedWorkerOptions shared_workers(const SketchConfig& shape, size_t wanted, siz
           .queue_batches = batches_in(ring_bytes)};
 }
 
+// It leaves room in the queue, and holds up its source for only a few milliseconds.
+size_t live_burst(uint64_t ring_bytes) {
+  constexpr size_t most_batches = 8;
+  return std::clamp<size_t>(batches_in(ring_bytes) / 2, 1, most_batches);
+}
+
 }  // namespace netgist::daemon

@@ -19,4 +19,7 @@ WorkerOptions flow_socket_workers(const SketchConfig& shape, size_t wanted, uint
 SharedWorkerOptions shared_workers(const SketchConfig& shape, size_t wanted, size_t sources,
                                    uint64_t ring_bytes);
 
+// The most batches of a Burst.
+size_t live_burst(uint64_t ring_bytes);
+
 }  // namespace netgist::daemon

@@ -15,7 +15,7 @@ namespace {
 void open_interfaces(const ServeOptions& options, Feeds& feeds) {
   const config::CaptureSettings& capture = options.settings.capture;
   const capture::InterfaceOptions interface {
-    capture.filter, capture.buffer, capture.promiscuous, options.input.decap,
+    capture.filter, config::buffer_of_each(capture), capture.promiscuous, options.input.decap,
         capture.wait_for_interfaces
   };
   std::set<std::string> opened;

@@ -210,5 +210,16 @@ TEST(Settings, WhatIsNoSettingsFileIsRefused) {
   EXPECT_HOLDS(refusal(dir.write("pcap", "\xd4\xc3\xb2\xa1\x02")), "not valid TOML");
 }
 
+TEST(Settings, AnUnsetCaptureBufferShrinksWithTheNumberOfThreads) {
+  config::CaptureSettings capture{.interfaces = {"eth0"}};
+  EXPECT_EQ(buffer_of_each(capture), 32 * mebibyte);
+  capture.interfaces.resize(16);
+  EXPECT_EQ(buffer_of_each(capture), 8 * mebibyte);
+  capture.threads = 64;
+  EXPECT_EQ(buffer_of_each(capture), 2 * mebibyte);
+  capture.buffer = 32 * mebibyte;
+  EXPECT_EQ(buffer_of_each(capture), 32 * mebibyte);
+}
+
 }  // namespace
 }  // namespace netgist
