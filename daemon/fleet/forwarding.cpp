@@ -116,7 +116,9 @@ Forwarding::Completeness Forwarding::completeness(Time sent_to) {
   save();
 
   const Period told{std::max(note_.since, watched.from), note_.told_to};
-  Completeness found{.absences = {told.from}};
+  // The hub above may keep more days, and must not forget what they lack when this one does.
+  const Time remembered_from = round_down(index.calendar().extent().from, 24h);
+  Completeness found{.absences = {std::max(told.from, remembered_from)}};
   found.presence.add(told);
   const auto lack = [&](const Period& period) {
     const Period part{std::max(period.from, told.from), std::min(period.to, told.to)};

@@ -126,6 +126,8 @@ void LedgerPart::seal(const Closed& closed) {
 void LedgerPart::start_publishing(const std::string& forwards_as) {
   publishes_ = true;
   forwards_as_ = forwards_as;
+  plans_sent_.clear();  // They may have been in shares that were discarded.
+  names_sent_ = 0;
 }
 
 void LedgerPart::add_outgoing(PageStore::Packed packed) {

@@ -2,6 +2,7 @@
 // sections of a report, which get sound checksums and fragments here, so as to reach the parsers.
 
 #include "daemon/fleet/fragments.hpp"
+#include "daemon/fleet/lower_hubs.hpp"
 #include "daemon/fleet/sender_state.hpp"
 #include "tests/capture/file/containers.hpp"
 #include "tests/fuzz/examples.hpp"
@@ -56,6 +57,11 @@ Inputs published_seeds() {
   seeds.push_back(fuzz_input(1 << messages_bit, {released}));
   Cursor head(std::string_view(released).substr(released.find("ngst") + report_preamble_size));
   seeds.push_back(fuzz_input(1 << first_version_bit, {decode_envelope(head.text())}));
+  Report forwarded = news;
+  const Period minute = news.presence.extent();
+  forwarded.lineage = {7, 1, 20, {1, 7}};
+  forwarded.absences = {minute.from, {{minute, news.node, LossCause::not_running}}};
+  seeds.push_back(fuzz_input(0, contents_of(forwarded)));
   for (const Anomaly& anomaly : example_watch().anomalies) {
     news.anomalies = {anomaly};
     seeds.push_back(fuzz_input(0, contents_of(news)));
@@ -90,6 +96,23 @@ void open_summary(const EncodedSummary& encoded, KeyKind kind) {
   if (!refused) use_summary(summary, kind);
 }
 
+void take_forwarded(Report report) {
+  KeyValueStore notes({});
+  LossLog losses(notes, false);
+  for (int round = 0; round < 2 && report.absences; ++round)
+    losses.replace_absences(report.node, *report.absences);
+  ensure(LossLog(notes, false).absences() == losses.absences(), "absences outlive a restart");
+
+  LowerHubs hubs;
+  if (hubs.objection_to(report)) return;
+  hubs.book(report, capture_start);
+  ++report.sender;
+  const bool covers_any =
+      report.lineage->stream != 0 && report.lineage->first <= report.lineage->last;
+  ensure(LowerHubs::unpack(hubs.pack()).objection_to(report).has_value() == covers_any,
+         "no second hub forwards the same part of a stream");
+}
+
 void take_report(const std::string& bytes, KeyKind kind) {
   Report report;
   if (is_refused([&] { report = unpack_report(bytes); })) return;
@@ -97,6 +120,7 @@ void take_report(const std::string& bytes, KeyKind kind) {
   ensure(pack_report(unpack_report(packed)) == packed, "a report is packed as it was read");
   for (const Anomaly& anomaly : report.anomalies) use_anomaly(anomaly);
   if (report.encoded) open_summary(*report.encoded, kind);
+  if (report.lineage) take_forwarded(report);
 
   SenderState sender_state;
   sender_state.admit(report, capture_start);
