@@ -33,7 +33,7 @@ void UptimeTracker::note_update(const RemoteUpdate& update) {
 void UptimeTracker::record(bool exactly) {
   if (!index_.now && added_.empty()) return;
   Period run = hull(index_.run, added_);
-  if (live_) run = {std::min(run.from, *index_.now), *index_.now};
+  if (live_) run = {run.empty() ? *index_.now : std::min(run.from, *index_.now), *index_.now};
   const Time minute = round_down(live_ || !index_.now ? run.to : *index_.now, 1min);
   if (std::exchange(recorded_at_, minute) == minute && !exactly) return;
   if (!exactly) run.to = minute;

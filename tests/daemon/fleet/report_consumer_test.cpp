@@ -95,6 +95,17 @@ TEST_F(Fleet, AReportSurvivesABrokenOffAttemptAndARestartOfTheHubInItsMiddle) {
   EXPECT_EQ(packets({{"a"}}), 500U);
 }
 
+TEST_F(Fleet, ALiveNodeClaimsNoTimeBeforeItsFirstSecond) {
+  Member node;
+  const Time start = round_down(broker_time, 1s);
+  node->declare_node("r1");
+  node->advance(start);
+  const std::vector<Outgoing> reports = drain(node);
+  ASSERT_FALSE(reports.empty());
+  for (const Outgoing& report : reports)
+    EXPECT_EQ(unpack_report(report.bytes).presence.within({earliest_time, start}), Presence{});
+}
+
 TEST_F(Fleet, ABacklogOutlivesARestartAndShrinksToCoarserPiecesWithinTheCap) {
   Member node;
   node.options.settings.max_size = mebibyte;
