@@ -1,5 +1,6 @@
 #include "api/http/dispatcher.hpp"
 
+#include "api/query/time_limit.hpp"
 #include "core/base/error.hpp"
 
 namespace netgist::api {
@@ -32,15 +33,12 @@ void Dispatcher::dispatch(const RequestHead& head, const Client& client) {
   const Request& request = std::get<Request>(admitted);
   const bool heavy = routes_.is_heavy(request);
   const CostGuess guess = heavy && routes_.guess_cost ? routes_.guess_cost(request) : CostGuess{};
-  const auto run = [this, request, guess, reply = client.reply] {
-    const Duration before = thread_time();
-    Response response = answer(request);
-    const Duration taken = thread_time() - before;
-    // A quick refusal says nothing of what an answer costs.
-    if (response.status == 200 || taken > QueryCosts::cheap_limit) costs_.note(guess, taken);
-    reply(std::move(response));
+  const auto run = [this, request, guess, reply = client.reply](bool on_trial) {
+    std::optional<Response> response = attempt(request, guess, on_trial);
+    if (response) reply(std::move(*response));
+    return response.has_value();
   };
-  const auto is_cheap = [this, guess] { return costs_.is_cheap(guess); };
+  const auto outlook = [this, guess] { return costs_.outlook(guess); };
   const auto refuse = [this, heavy, reply = client.reply](FairPool::Refusal reason) {
     const bool full = reason == FairPool::Refusal::queue_full;
     count(full ? &HttpCounters::refused_queries : &HttpCounters::abandoned_queries);
@@ -53,7 +51,7 @@ void Dispatcher::dispatch(const RequestHead& head, const Client& client) {
     reply(std::move(response));
   };
   (heavy ? heavy_ : light_)
-      ->submit({{client.address, request.caller.name}, run, refuse, client.has_left, is_cheap});
+      ->submit({{client.address, request.caller.name}, run, refuse, client.has_left, outlook});
 }
 
 void Dispatcher::set_access(Access access) {
@@ -90,6 +88,27 @@ std::variant<Request, Response> Dispatcher::admit(const RequestHead& head) const
   Request request = head.request;
   if (const Caller* caller = access_.caller(head)) request.caller = *caller;
   return request;
+}
+
+std::optional<Response> Dispatcher::attempt(const Request& request, const CostGuess& guess,
+                                            bool on_trial) {
+  const Duration before = thread_time();
+  std::optional<Response> response;
+  try {
+    std::optional<TimeLimit> limit;
+    if (on_trial) {
+      const bool dear = costs_.outlook(guess) == Outlook::dear;
+      limit.emplace(dear ? QueryCosts::trial_of_dear_kind : QueryCosts::cheap_limit);
+    }
+    response = answer(request);
+  } catch (const OutOfTime&) {
+    response.reset();
+  }
+  const Duration taken = thread_time() - before;
+  // A quick refusal says nothing of what an answer costs, and nor does a short trial.
+  if ((response && response->status == 200) || taken > QueryCosts::cheap_limit)
+    costs_.note(guess, taken);
+  return response;
 }
 
 Response Dispatcher::answer(const Request& request) const {

@@ -39,6 +39,8 @@ class Dispatcher {
  private:
   // The request with its caller, or its refusal.
   std::variant<Request, Response> admit(const RequestHead& head) const;
+  // None if it was broken off.
+  std::optional<Response> attempt(const Request& request, const CostGuess& guess, bool on_trial);
   Response answer(const Request& request) const;
 
   HttpRoutes routes_;

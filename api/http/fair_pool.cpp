@@ -18,9 +18,9 @@ FairPool::FairPool(const std::string& name, size_t threads, size_t queue_limit, 
                    bool overtaking)
     : FairPool(threads, queue_limit) {
   for (size_t index = 0; index < threads + (overtaking ? 1 : 0); ++index) {
-    threads_.emplace_back([this, name, niceness, only_cheap = index == threads] {
+    threads_.emplace_back([this, name, niceness, on_trial = index == threads] {
       become_background_thread(name, niceness);
-      work(only_cheap);
+      work(on_trial);
     });
   }
 }
@@ -33,15 +33,23 @@ FairPool::~FairPool() {
 
 void FairPool::submit(Job job) {
   std::unique_lock lock(mutex_);
-  auto line = std::find_if(lines_.begin(), lines_.end(),
-                           [&](const Line& each) { return each.front().job.client == job.client; });
+  enqueue({std::move(job), submitted_++, waiting_ >= idle_threads_}, lock);
+}
+
+void FairPool::enqueue(Entry entry, std::unique_lock<std::mutex>& lock) {
+  auto line = std::find_if(lines_.begin(), lines_.end(), [&](const Line& each) {
+    return each.front().job.client == entry.job.client;
+  });
   if (line == lines_.end()) line = lines_.emplace(lines_.end());
-  line->push_back({std::move(job), ++waiting_ > idle_threads_});
+  const auto position = std::ranges::upper_bound(*line, entry.number, {}, &Entry::number);
+  line->insert(position, std::move(entry));
+  ++waiting_;
   wake_.notify_all();
   if (waiting_ <= queue_limit_ + idle_threads_) return;
   const auto [loser, reason] = shed();
   lock.unlock();
   loser.refuse(reason);
+  lock.lock();
 }
 
 size_t FairPool::waiting() const {
@@ -73,35 +81,50 @@ std::pair<FairPool::Job, FairPool::Refusal> FairPool::shed() {
           Refusal::queue_full};
 }
 
-std::optional<FairPool::Place> FairPool::next_job(bool only_cheap) {
-  if (only_cheap && waiting_ <= idle_threads_) return std::nullopt;
-  for (auto line = lines_.begin(); line != lines_.end(); ++line) {
-    const auto entry = only_cheap ? std::ranges::find_if(*line, &Entry::is_cheap) : line->begin();
-    if (entry != line->end()) return Place{line, entry};
-  }
-  return std::nullopt;
+std::optional<FairPool::Place> FairPool::next_job() {
+  if (lines_.empty()) return std::nullopt;
+  return Place{lines_.begin(), lines_.front().begin()};
 }
 
-void FairPool::work(bool only_cheap) {
+// Of a client's jobs that may well be dear, the newest is tried first, so that it need not wait for
+// the trials of a whole queue.
+std::optional<FairPool::Place> FairPool::next_trial() {
+  if (waiting_ <= idle_threads_) return std::nullopt;
+  std::optional<Place> place;
+  Outlook best = Outlook::never_cheap;
+  for (auto line = lines_.begin(); line != lines_.end(); ++line) {
+    for (auto entry = line->begin(); entry != line->end(); ++entry) {
+      const Outlook outlook = entry->outlook();
+      const bool as_good_and_newer =
+          place && place->first == line && outlook == best && best != Outlook::cheap;
+      if (outlook >= best && !as_good_and_newer) continue;
+      best = outlook;
+      place = {line, entry};
+    }
+  }
+  return place;
+}
+
+void FairPool::work(bool on_trial) {
   std::unique_lock lock(mutex_);
   while (!stopping_) {
-    const std::optional<Place> place = next_job(only_cheap);
+    const std::optional<Place> place = on_trial ? next_trial() : next_job();
     if (!place) {
       wake_.wait(lock);
       continue;
     }
     lines_.splice(lines_.end(), lines_, place->first);
-    const Entry entry = take(*place);
-    if (!only_cheap) --idle_threads_;
+    Entry entry = take(*place);
+    if (!on_trial) --idle_threads_;
     lock.unlock();
-    if (entry.had_to_wait && entry.job.is_abandoned()) {
-      entry.job.refuse(Refusal::abandoned);
-    } else {
-      entry.job.run();
-    }
+    const bool abandoned = entry.had_to_wait && entry.job.is_abandoned();
+    if (abandoned) entry.job.refuse(Refusal::abandoned);
+    const bool done = abandoned || entry.job.run(on_trial);
     lock.lock();
-    if (!only_cheap) ++idle_threads_;
-    if (waiting_ > 0) wake_.notify_all();  // The job may have shown that others are cheap.
+    if (!on_trial) ++idle_threads_;
+    if (done) continue;
+    entry.tried = true;
+    enqueue(std::move(entry), lock);
   }
 }
 

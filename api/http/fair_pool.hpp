@@ -1,5 +1,6 @@
 // Threads that take jobs from a bounded queue, one client after another in turn. One more thread
-// may be kept for cheap jobs, which then overtake the others.
+// may be kept to try each waiting job for a moment, the most promising first. A cheap job so
+// overtakes the others, and a dear one goes back to its place.
 #pragma once
 
 #include <condition_variable>
@@ -13,6 +14,7 @@
 #include <utility>
 #include <vector>
 
+#include "api/http/query_costs.hpp"
 #include "core/base/address.hpp"
 
 namespace netgist::api {
@@ -25,13 +27,14 @@ class FairPool {
  public:
   enum class Refusal : uint8_t { queue_full, abandoned };
 
-  // Either `run` or `refuse` is called, once, unless the pool is destroyed first. None may throw.
+  // Unless the pool is destroyed first, either `run` returns true or `refuse` is called, once. None
+  // may throw.
   struct Job {
     std::pair<Address, std::string> client;  // With the name of its token.
-    std::function<void()> run;
+    std::function<bool(bool on_trial)> run;  // False if it broke off, and must run again.
     std::function<void(Refusal)> refuse;
     std::function<bool()> is_abandoned;  // Must be quick: the pool's lock may be held.
-    std::function<bool()> is_cheap;  // The same. It is asked anew each time; if empty, it is not.
+    std::function<Outlook()> outlook;    // The same. It is asked anew each time.
   };
 
   // `niceness` lowers the threads' priority below that of the caller.
@@ -50,9 +53,12 @@ class FairPool {
  private:
   struct Entry {
     Job job;
+    uint64_t number = 0;  // In order of arrival.
     bool had_to_wait = false;
+    bool tried = false;
 
-    bool is_cheap() const { return job.is_cheap && job.is_cheap(); }
+    Outlook outlook() const { return tried ? Outlook::never_cheap : job.outlook(); }
+    bool is_cheap() const { return outlook() <= Outlook::likely_cheap; }
   };
   using Line = std::deque<Entry>;  // Of one client; never empty.
 
@@ -62,9 +68,11 @@ class FairPool {
 
   using Place = std::pair<std::list<Line>::iterator, Line::iterator>;
 
-  std::optional<Place> next_job(bool only_cheap);
+  void enqueue(Entry entry, std::unique_lock<std::mutex>& lock);
+  std::optional<Place> next_job();
+  std::optional<Place> next_trial();
   Entry take(const Place& place);
-  void work(bool only_cheap);
+  void work(bool on_trial);
   std::pair<Job, Refusal> shed();
 
   const size_t queue_limit_;
@@ -72,6 +80,7 @@ class FairPool {
   std::condition_variable wake_;
   std::list<Line> lines_;  // The first is served next.
   size_t waiting_ = 0;
+  uint64_t submitted_ = 0;
   size_t idle_threads_;  // Of those that take any job.
   bool stopping_ = false;
   std::vector<std::jthread> threads_;

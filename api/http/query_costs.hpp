@@ -14,22 +14,24 @@ struct CostGuess {
   bool cheap = false;  // What to believe until one of them has run.
 };
 
+// The best first. Only the first and `dear` rest on what a request of the kind has taken.
+enum class Outlook : uint8_t { cheap, likely_cheap, likely_dear, dear, never_cheap };
+
 // Safe to use from any thread.
 class QueryCosts {
  public:
   // Of processor time: nobody minds waiting behind a few of these.
   static constexpr Duration cheap_limit = 250ms;
+  // The values of a filter may make a request cheap though its kind is dear. This long tells.
+  static constexpr Duration trial_of_dear_kind = 50ms;
   static constexpr size_t most_kinds = 4096;
 
-  bool is_cheap(const CostGuess& guess) const;
+  Outlook outlook(const CostGuess& guess) const;  // One of no kind is never cheap.
   void note(const CostGuess& guess, Duration taken);
 
  private:
   mutable std::mutex mutex_;
   std::map<std::string, Duration> costs_;
 };
-
-// The processor time that the calling thread has used.
-Duration thread_time();
 
 }  // namespace netgist::api

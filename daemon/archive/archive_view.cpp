@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "api/query/time_limit.hpp"
 #include "core/base/error.hpp"
 #include "daemon/archive/read_ahead.hpp"
 
@@ -50,6 +51,7 @@ void ArchiveView::note_damage(const Source& source, uint64_t rows) {
 void ArchiveView::for_each_totals(auto wanted, auto visit) {
   sources_.remove_if([&](const Source& source) {
     if (!wanted(source)) return false;
+    api::check_time_limit();
     try {
       visit(source, source.open ? source.open->flows.totals
                                 : archive::read_totals(source.segment->loader(database_.get())));
@@ -126,8 +128,10 @@ void ArchiveView::scan(const ScanRequest& request, const Period& period, const R
     }
     if (!visit) continue;
     if (source.open) {
-      copy_rows(source.open->flows.rows,
-                [&](std::span<Row> rows) { visit(matcher.keep_matching(rows, span)); });
+      copy_rows(source.open->flows.rows, [&](std::span<Row> rows) {
+        api::check_time_limit();
+        visit(matcher.keep_matching(rows, span));
+      });
       continue;
     }
     for (size_t i = 0; i < source.segment->head.blocks.size(); ++i)
@@ -136,6 +140,7 @@ void ArchiveView::scan(const ScanRequest& request, const Period& period, const R
   const StoredSegment* last_damaged = nullptr;
   read_blocks(blocks, database_.get(), choices,
               [&](const WantedBlock& block, const archive::BlockReader* reader) {
+                api::check_time_limit();
                 const archive::SegmentHead& head = block.segment->head;
                 if (reader != nullptr) {
                   return reader->give([&](std::span<Row> rows) {

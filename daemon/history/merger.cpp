@@ -1,5 +1,6 @@
 #include "daemon/history/merger.hpp"
 
+#include "api/query/time_limit.hpp"
 #include "core/base/text.hpp"
 
 namespace netgist::daemon {
@@ -50,6 +51,7 @@ std::shared_ptr<const EncodedSummary> Merger::whole(const Entry& entry) try {
 }
 
 std::optional<Summary> Merger::open(const Entry& entry, Parts parts) {
+  api::check_time_limit();
   try {
     const auto seed = seeds_.find(entry.piece.seed);
     if (seed == seeds_.end()) throw Failure("its seed is lost");

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "api/query/time_limit.hpp"
 #include "daemon/store/encoded_summary.hpp"
 
 namespace netgist::daemon {
@@ -20,6 +21,7 @@ Time ledger_time(int64_t minute) {
 }  // namespace
 
 ledger::Page HeldPage::read(sqlite::Database* database) const {
+  api::check_time_limit();
   if (envelope) return ledger::Page::decode(decode_envelope(*envelope));
   sqlite::Rows row = database->query("SELECT content FROM ledger_pages WHERE id = ?", {id});
   if (!row.next()) throw Failure("a page of the ledger is missing");

@@ -9,6 +9,7 @@
 #include <nlohmann/json.hpp>
 #include <sys/resource.h>
 
+#include "api/query/time_limit.hpp"
 #include "api/routes.hpp"
 #include "core/base/error.hpp"
 #include "core/base/text.hpp"
@@ -37,7 +38,8 @@ class HttpServerTest : public testing::Test {
                    [](const Request& request) { return request.path.starts_with("/heavy"); },
                    is_public,
                    [](const Request& request) {
-                     return CostGuess{request.path, request.path.starts_with("/heavy/")};
+                     if (!request.path.starts_with("/heavy/")) return CostGuess{};
+                     return CostGuess{request.path, !request.path.ends_with("/month")};
                    }});
     port = server->endpoint().port;
   }
@@ -48,9 +50,9 @@ class HttpServerTest : public testing::Test {
     if (request.path == "/large") return {.body = std::string(large_body, 'x')};
     if (request.path == "/heavy/priority")
       return {.body = std::to_string(getpriority(PRIO_PROCESS, gettid()))};
-    if (request.path == "/heavy/misjudged") {
-      for (const Duration end = thread_time() + QueryCosts::cheap_limit; thread_time() <= end;) {
-      }
+    if (request.path.starts_with("/heavy/long") && request.query.empty()) {
+      ++attempts;
+      while (!released) check_time_limit();
     }
     if (request.path.starts_with("/heavy/")) return {};
     if (request.path == "/caller")
@@ -97,6 +99,7 @@ class HttpServerTest : public testing::Test {
   std::list<RawClient> clients;
   std::atomic<bool> released = false;
   std::atomic<size_t> running = 0;
+  std::atomic<size_t> attempts = 0;
   std::mutex mutex;
   std::vector<std::string> served;
 };
@@ -213,13 +216,26 @@ TEST_F(HttpServerTest, ACheapQueryOvertakesAFullQueueOfDearOnesFromItsOwnAddress
   EXPECT_EQ(running, 1);
 }
 
-TEST_F(HttpServerTest, AKindOfQueryThatProvedDearOvertakesNoMore) {
+TEST_F(HttpServerTest, AQueryThatSeemedCheapAndProvesDearMakesWayAndIsAnsweredLater) {
   start();
   queue("/heavy-dear");
-  EXPECT_EQ(RawClient(port).get("/heavy/misjudged").status, 200);
-  queue("/heavy/misjudged");
+  RawClient misjudged(port);
+  misjudged.ask("/heavy/long");
+  ASSERT_TRUE(comes_true([&] { return attempts == 1; }));
   EXPECT_EQ(RawClient(port).get("/heavy/cheap").status, 200);
   EXPECT_EQ(server->counters().waiting_queries, 1);
+  EXPECT_EQ(RawClient(port).get("/heavy/long?narrow=1").status, 200) << "of a dear kind, yet cheap";
+  EXPECT_EQ(attempts, 1) << "it is tried only once";
+  release();
+  EXPECT_EQ(misjudged.reply().status, 200);
+  EXPECT_EQ(attempts, 2);
+}
+
+TEST_F(HttpServerTest, AQueryThatSeemsDearAndIsCheapOvertakesToo) {
+  start();
+  for (int count = 0; count < 3; ++count) queue("/heavy-dear");
+  EXPECT_EQ(RawClient(port).get("/heavy/month").status, 200);
+  EXPECT_EQ(running, 1);
 }
 
 TEST_F(HttpServerTest, APortInUseIsOneClearFailureAndIsFreeAfterAStop) {
