@@ -50,7 +50,7 @@ start_netgist() {
   await $netgist 'http://' "$scratch/netgist.log"
 }
 
-counted_by_netgist() { "$build/netgist" totals --window 1h --json | jq .total.packets; }
+counted_by_netgist() { "$build/netgist" totals --window 1h --json 2>/dev/null | jq .total.packets; }
 
 stop() {
   kill -TERM "$1"
