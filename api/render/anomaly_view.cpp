@@ -30,7 +30,7 @@ std::string signal_figure(const Json& value) {
 
 // A daemon of the first release has none of these fields.
 std::string observer_of(const Json& seen) {
-  return plain(seen.at("node")) + (seen.contains("origin") ? "/" + plain(seen["origin"]) : "");
+  return plain(seen.at("node")) + (seen.contains("origin") ? "/" + plain(seen.at("origin")) : "");
 }
 
 void add_circumstances(Table& table, const Json& anomaly) {
@@ -64,7 +64,7 @@ std::string view_anomaly(const Json& anomaly) {
   table.rows.push_back(
       {"  when",
        plain(anomaly.at("start")) +
-           (anomaly.at("end").is_null() ? ", still active" : " to " + plain(anomaly["end"])) +
+           (anomaly.at("end").is_null() ? ", still active" : " to " + plain(anomaly.at("end"))) +
            " on " + observer_of(anomaly) + " (id " + plain(anomaly.at("id")) + ")"});
   table.rows.push_back({"  peak", format_scaled(peak.at("packets_per_second"), "pps") + ", " +
                                       format_scaled(peak.at("bits_per_second"), "bit/s")});

@@ -16,7 +16,7 @@ Unit unit_of(const Json& answer) {
 }
 
 std::string describe_side(const Json& side) {
-  const std::string from = side.at("period").at("from"), to = side["period"].at("to");
+  const std::string from = side.at("period").at("from"), to = side.at("period").at("to");
   const Json& total = side.at("total");
   const std::vector<std::string> nodes = side.at("nodes");
   std::string text = from == to ? "No data" : from + " to " + to;
@@ -27,23 +27,23 @@ std::string describe_side(const Json& side) {
           figure(total.at("bytes"), Unit::bytes);
   const double seconds =
       to_seconds(parse_time(to).value_or(Time{}) - parse_time(from).value_or(Time{}));
-  if (seconds > 0 && total["packets"].get<double>() >= seconds) {
-    text += " (" + format_scaled(total["packets"].get<double>() / seconds, "pps") + ", " +
-            format_scaled(8 * total["bytes"].get<double>() / seconds, "bit/s") + ")";
+  if (seconds > 0 && total.at("packets").get<double>() >= seconds) {
+    text += " (" + format_scaled(total.at("packets").get<double>() / seconds, "pps") + ", " +
+            format_scaled(8 * total.at("bytes").get<double>() / seconds, "bit/s") + ")";
   }
   return printable(text) + '\n';
 }
 
 std::string heading(const Json& answer) {
   std::string text = describe_side(answer);
-  if (answer.contains("vs")) text += "against " + describe_side(answer["vs"]);
+  if (answer.contains("vs")) text += "against " + describe_side(answer.at("vs"));
   if (answer.contains("last"))
-    text += "The last " + figure(answer["last"], Unit::count) + " records of that\n";
+    text += "The last " + figure(answer.at("last"), Unit::count) + " records of that\n";
   if (answer.contains("matched")) {
     text += "The filter matches " +
-            figure_with_bounds(estimate_of(answer["matched"].at("packets")), Unit::count) +
+            figure_with_bounds(estimate_of(answer.at("matched").at("packets")), Unit::count) +
             " packets, " +
-            figure_with_bounds(estimate_of(answer["matched"].at("bytes")), Unit::bytes) + '\n';
+            figure_with_bounds(estimate_of(answer.at("matched").at("bytes")), Unit::bytes) + '\n';
   }
   if (answer.at("sampled") == true) text += "Counts are scaled up from sampled exports\n";
   return text;
@@ -59,7 +59,7 @@ std::string view_shares(Table table, const Json& answer, bool largest_first) {
   const auto packets_of = [](const std::vector<Cell>& row) { return std::get<double>(row[1]); };
   std::erase_if(table.rows, [&](const auto& row) { return packets_of(row) == 0; });
   if (largest_first) std::ranges::stable_sort(table.rows, std::greater(), packets_of);
-  const double all = std::max(answer["total"]["packets"].get<double>(), 1.0);
+  const double all = std::max(answer.at("total").at("packets").get<double>(), 1.0);
   table.columns.insert(table.columns.begin() + 2, {"share", Unit::share});
   for (auto& row : table.rows) row.insert(row.begin() + 2, packets_of(row) / all);
   return table.rows.empty() ? "" : '\n' + format_aligned(table);
@@ -85,7 +85,7 @@ void add_bit_rates(Table& table, const Json& answer) {
         const Json& end =
             index + 1 < points.size() ? points[index + 1].at("time") : answer.at("period").at("to");
         const Time start =
-            std::max(time_of(points[index].at("time")), time_of(answer["period"].at("from")));
+            std::max(time_of(points[index].at("time")), time_of(answer.at("period").at("from")));
         auto& row = table.rows[index];
         row.insert(row.begin() + next,
                    scaled(row[column], 8 / std::max(to_seconds(time_of(end) - start), 1.0)));
@@ -102,7 +102,7 @@ std::string view_protocols(const Json& answer) {
   }
   return figure(answer.at("records"), Unit::count) + " records; skipped " +
          figure(answer.at("skipped").at("non_ip"), Unit::count) + " not IP and " +
-         figure(answer["skipped"].at("malformed"), Unit::count) + " malformed\n" +
+         figure(answer.at("skipped").at("malformed"), Unit::count) + " malformed\n" +
          view_shares(std::move(table), answer, true);
 }
 
@@ -135,7 +135,7 @@ std::string view_totals(const Json& answer) {
     flags.rows.push_back({each.key(), each.value().get<double>()});
   for (const Json& size : answer.at("sizes")) {
     sizes.rows.push_back(
-        {size.at("up_to").is_null() ? "larger" : "up to " + plain(size["up_to"]) + " B",
+        {size.at("up_to").is_null() ? "larger" : "up to " + plain(size.at("up_to")) + " B",
          size.at("packets").get<double>()});
   }
   return view_protocols(answer) + view_shares(std::move(flags), answer, true) +
@@ -154,7 +154,7 @@ std::string view_changes(const Json& answer) {
 
 std::string view_spread(const Json& answer) {
   return view_items(answer.at("items"), answer.at("key"),
-                    answer["key"] == "src" ? "destinations" : "sources", Unit::count);
+                    answer.at("key") == "src" ? "destinations" : "sources", Unit::count);
 }
 
 std::string view_estimates(const Json& answer) {
@@ -168,11 +168,12 @@ std::string view_estimates(const Json& answer) {
   add("count", answer.value("by", "") + " of " + key + " " + answer.value("value", ""),
       unit_of(answer));
   if (answer.contains("alpha"))
-    add("rarity", plain(answer["alpha"]) + "-rarity of " + key, Unit::real);
+    add("rarity", plain(answer.at("alpha")) + "-rarity of " + key, Unit::real);
   add("entropy", "entropy of " + key, Unit::real, " bits");
   if (answer.contains("normalized"))
-    table.rows.push_back({"normalized", figure(answer["normalized"], Unit::real)});
-  add("distinct", "distinct " + key + (answer.contains("set") ? " in " + plain(answer["set"]) : ""),
+    table.rows.push_back({"normalized", figure(answer.at("normalized"), Unit::real)});
+  add("distinct",
+      "distinct " + key + (answer.contains("set") ? " in " + plain(answer.at("set")) : ""),
       Unit::count);
   add("jaccard", "similarity of " + key, Unit::real);
   add("join", "join of " + key + " with " + answer.value("vs_key", ""), Unit::count);
@@ -185,7 +186,7 @@ std::string view_flows(const Json& answer) {
   for (Json& flow : flows) {
     const auto end = [&](const std::string& side) {
       std::string text = flow.at(side);
-      if (flow["src_port"] == 0 && flow["dst_port"] == 0) return text;
+      if (flow.at("src_port") == 0 && flow.at("dst_port") == 0) return text;
       return (text.find(':') == std::string::npos ? text : '[' + text + ']') + ':' +
              plain(flow.at(side + "_port"));
     };
@@ -236,7 +237,7 @@ std::string view_patterns(const Json& answer) {
 std::string view_series(const Json& answer) {
   if (answer.contains("series")) {
     std::vector<std::string> tables;
-    for (const Json& line : answer["series"]) {
+    for (const Json& line : answer.at("series")) {
       tables.push_back(
           printable(plain(line.at("key"))) + '\n' +
           view_series({{"period", answer.at("period")}, {"points", line.at("points")}}));
@@ -263,7 +264,7 @@ std::string view_series(const Json& answer) {
 
 std::string view_report(const Json& answer) {
   std::string text = view_anomalies(answer) + '\n' + view_protocols(answer);
-  if (answer["total"]["packets"] == 0) return text;
+  if (answer.at("total").at("packets") == 0) return text;
 
   if (answer.contains("breakdown")) text += '\n' + view_breakdown(answer);
   Table keys{{{"key"},
@@ -271,8 +272,9 @@ std::string view_report(const Json& answer) {
               {"rarity (seen once)", Unit::real},
               {"entropy (bits)", Unit::real}}};
   for (const auto& key : answer.at("distinct").items()) {
-    keys.rows.push_back({key.key(), cell_of(key.value()), cell_of(answer["rarity"][key.key()]),
-                         cell_of(answer["entropy"][key.key()])});
+    keys.rows.push_back({key.key(), cell_of(key.value()),
+                         cell_of(answer.at("rarity").at(key.key())),
+                         cell_of(answer.at("entropy").at(key.key()))});
   }
   text += '\n' + format_aligned(keys);
   for (const auto& key : answer.at("heavy_hitters").items()) {

@@ -98,8 +98,8 @@ std::string view_clusters(const Json& answer) {
 
 std::string view_flow_quantiles(const Json& answer) {
   if (!answer.contains("flow_quantiles")) return "";
-  if (answer["flow_quantiles"].empty()) return "\nNo flows\n";
-  return '\n' + format_aligned(table_of(answer["flow_quantiles"],
+  if (answer.at("flow_quantiles").empty()) return "\nNo flows\n";
+  return '\n' + format_aligned(table_of(answer.at("flow_quantiles"),
                                         {{{"of the flows", Unit::fine_share}, "/quantile"},
                                          {{"bytes up to", Unit::bytes}, "/bytes"},
                                          {{"packets up to", Unit::count}, "/packets"},

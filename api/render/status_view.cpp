@@ -25,10 +25,10 @@ std::string view_version(const Json& status) {
 std::string view_archive(const Json& archive) {
   if (archive.is_null()) return "";
   const std::string kept = archive.at("whole_since") == archive.at("from") ? "every one"
-                           : archive["whole_since"] == archive.at("to")
+                           : archive.at("whole_since") == archive.at("to")
                                ? "a sample"
-                               : "every one since " + plain(archive["whole_since"]);
-  return printable("Flows from " + plain(archive["from"]) + ", " + kept + ": " +
+                               : "every one since " + plain(archive.at("whole_since"));
+  return printable("Flows from " + plain(archive.at("from")) + ", " + kept + ": " +
                    figure(archive.at("flows"), Unit::count) + " in " +
                    figure(archive.at("bytes"), Unit::bytes) + " of " +
                    figure(archive.at("max_size"), Unit::bytes)) +
@@ -37,9 +37,9 @@ std::string view_archive(const Json& archive) {
 
 std::string view_history(const Json& history) {
   std::string text = history.at("from").is_null() ? "No history"
-                                                  : "History from " + plain(history["from"]) +
+                                                  : "History from " + plain(history.at("from")) +
                                                         " to " + plain(history.at("to"));
-  if (history.at("bytes") != 0) text += ", " + figure(history["bytes"], Unit::bytes);
+  if (history.at("bytes") != 0) text += ", " + figure(history.at("bytes"), Unit::bytes);
   if (const Json days = history.value("reach_days", Json()); days.is_number())
     text += "; it will reach back " + plain(days) + " days";
   return printable(text) + '\n';
@@ -136,10 +136,10 @@ std::string view_status(const Json& status) {
                      view_sources(status.at("sources")) +
                      view_databases(status.value("databases", Json::array())) +
                      view_nodes(status.at("node_details"));
-  if (status.contains("losses")) text += view_losses(status["losses"]);
-  if (status.contains("alerts")) text += view_alerts(status["alerts"]);
-  if (status.contains("publisher")) text += view_publisher(status["publisher"]);
-  if (status.contains("fleet")) text += view_hub(status["fleet"]);
+  if (status.contains("losses")) text += view_losses(status.at("losses"));
+  if (status.contains("alerts")) text += view_alerts(status.at("alerts"));
+  if (status.contains("publisher")) text += view_publisher(status.at("publisher"));
+  if (status.contains("fleet")) text += view_hub(status.at("fleet"));
   return text;
 }
 

@@ -42,9 +42,9 @@ std::string option_value(std::span<char*> arguments, std::string_view option) {
 }
 
 FuzzTarget target_named(std::string_view name) {
-  for (const auto make :
-       {captures_target, packets_target, exports_target, logs_target, stored_target, blocks_target,
-        published_target, queries_target, mitigation_target, ledger_target}) {
+  for (const auto make : {captures_target, packets_target, exports_target, logs_target,
+                          stored_target, blocks_target, published_target, queries_target,
+                          mitigation_target, ledger_target, notes_target, settings_target}) {
     if (make().name == name) return make();
   }
   std::fputs("fuzz: --target= must name one of the targets in docs/testing.md\n", stderr);

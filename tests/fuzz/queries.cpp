@@ -1,22 +1,28 @@
 // What users type: the target of a request, answered by the table of queries; the whole head of a
-// request; or one value, as a parameter or a setting has it.
+// request; or one value, as a parameter or a setting has it. And what a command reads: an answer.
 
 #include <cmath>
 
 #include <nlohmann/json.hpp>
 
+#include "api/http/access.hpp"
 #include "api/http/wire.hpp"
+#include "api/query/bound_dataset.hpp"
+#include "capture/io/zone_database.hpp"
 #include "capture/packet/tunnels.hpp"
 #include "core/base/error.hpp"
 #include "core/base/protocol.hpp"
 #include "core/base/text.hpp"
+#include "core/base/typed_time.hpp"
+#include "daemon/cli/items/request.hpp"
+#include "daemon/pipeline/inputs.hpp"
 #include "tests/fuzz/small_dataset.hpp"
 #include "tests/fuzz/target.hpp"
 
 namespace netgist::test {
 namespace {
 
-constexpr int live_bit = 0, value_bit = 1, head_bit = 2;
+constexpr int live_bit = 0, value_bit = 1, head_bit = 2, bound_bit = 3, answer_bit = 4;
 
 const NamedValues example_values{{"window", "1h30m"},
                                  {"from", "2026-03-01T11:00:00.5%2B01:00"},
@@ -34,6 +40,16 @@ const NamedValues example_values{{"window", "1h30m"},
                                  {"set", "r1+and+not+(r2+or+r1)"},
                                  {"value", "192.0.2.1"},
                                  {"support", "0.3"},
+                                 {"match", "dst=198.51.100.2+proto=tcp;dst=::1"},
+                                 {"group", "!acme"},
+                                 {"service", "tcp/443"},
+                                 {"src_as", "AS64500"},
+                                 {"dst_country", "DE"},
+                                 {"in_if", "192.0.2.1:3"},
+                                 {"direction", "in"},
+                                 {"split", "proto"},
+                                 {"month", "2026-03"},
+                                 {"tz", "Europe/Berlin"},
                                  {"last", "10"},
                                  {"step", "10m"},
                                  {"metric", "packets,peak.bytes,entropy.src"}};
@@ -45,10 +61,23 @@ std::string example_value(const Parameter& parameter) {
   return parameter.choices.empty() ? parameter.fallback : parameter.choices.back();
 }
 
+// Throws UsageError.
+Json answer_to(const Query& query, const Request& request, Dataset& dataset) {
+  return answer_query(query, Arguments(query.parameters, request.query, Arguments::Spelling::url),
+                      dataset);
+}
+
 Inputs query_seeds() {
   Inputs seeds;
   for (const Query& query : queries()) {
-    const std::string start = query.name + (query.name == "count" ? "?value=::1&" : "?");
+    const std::string start = query.name + (query.name == "count"       ? "?value=::1&"
+                                            : query.name == "rehearsal" ? "?match=dst=::1&"
+                                                                        : "?");
+    seeds.push_back(fuzz_input(1 << bound_bit, {start}));
+    is_refused([&] {
+      const Json answer = answer_to(query, parse_target(start), small_dataset(false));
+      seeds.push_back(fuzz_input(1 << answer_bit, {query.name, format_json(answer)}));
+    });
     seeds.push_back(fuzz_input(1 << live_bit, {start}));
     for (const Parameter& parameter : query.parameters) {
       seeds.push_back(fuzz_input(0, {start + parameter.name + "=" + example_value(parameter)}));
@@ -61,7 +90,8 @@ Inputs query_seeds() {
                  {"GET /a?b=%20 HTTP/1.1\r\nHost: [::1]:80\r\nAuthorization: Bearer c\r\n\r\n"}));
   for (const char* value :
        {"2026-03-01T12:00:00.25-05:00", "1772366400.5", "1.5h30m", "1.5 GiB", "::ffff:1.2.3.4/120",
-        "[2001:db8::1]:80", "udp/53", "::1 > ::2", "tcp 1.2.3.4:5 > 6.7.8.9:0", "SA", "gre,gtp"}) {
+        "[2001:db8::1]:80", "udp/53", "::1 > ::2", "tcp 1.2.3.4:5 > 6.7.8.9:0", "SA", "gre,gtp",
+        "UTC+05:30", "March", "edge=eth0"}) {
     seeds.push_back(fuzz_input(1 << value_bit, {value}));
   }
   return seeds;
@@ -90,12 +120,21 @@ void fuzz_value(std::string_view text) {
         [&](const Key& key) { return format_key(kind, key); }, "a key reads back");
   }
   is_refused([&] { parse_tunnels(text); });
+  is_refused([&] { parse_interface_input(std::string(text), "edge"); });
+  parse_item_range(text);
+  if (const auto month = parse_month(text, find_time_zone(text).value_or(TimeZone()), latest_time))
+    ensure(month->length() <= 32 * 24h, "a month is no longer than one");
 }
 
 void fuzz_head(std::string_view bytes) {
   const auto result = read_request_head(bytes);
   if (const auto* head = std::get_if<RequestHead>(&result)) {
     ensure(head->size > 0 && head->size <= bytes.size(), "a request takes bytes that are there");
+    ensure(!Access{.token = "c"}.caller(*head) ||
+               head->authorization.find('c', 6) != std::string::npos,
+           "only the token lets a request in");
+    if (const auto denial = Access{.token = "c", .hosts = {"a"}}.refusal(*head, true))
+      ensure(Json::accept(denial->body), "a denial is JSON");
   } else if (const auto* refusal = std::get_if<Response>(&result)) {
     ensure(refusal->status >= 400 && Json::accept(refusal->body), "a refusal is JSON");
   }
@@ -115,6 +154,7 @@ void check_figures(const Json& json) {
 }
 
 void check_points(const Json& series) {
+  if (series.contains("split")) return;
   uint64_t packets = 0;
   for (const Json& point : series["points"]) {
     if (!point.contains("packets") || !point["packets"].is_number()) return;
@@ -123,23 +163,50 @@ void check_points(const Json& series) {
   ensure(series["total"]["packets"] == packets, "the points add up to the total");
 }
 
+// Another version of the daemon, or no daemon at all, may have written it.
+void fuzz_answer(const FuzzInput& input) {
+  const Query* query = find_query(input.part(0));
+  const Json answer = parse_answer(input.part(1));
+  if (query == nullptr || !answer.is_object()) return;
+  try {
+    const std::string table = join(split(format_table(*query, answer), '\n'), " ");
+    ensure(printable(table) == table, "a table is fit for a terminal");
+    format_csv(*query, answer);
+  } catch (const std::exception&) {
+    // The command line reports it, and fails.
+  }
+}
+
+void fuzz_request(const Query& query, const Request& request, Dataset& dataset) {
+  try {
+    const Json answer = answer_to(query, request, dataset);
+    check_figures(answer);
+    if (query.name == "series") check_points(answer);
+    format_json(answer);
+    format_table(query, answer);
+    format_csv(query, answer);
+  } catch (const Forbidden&) {
+    ensure(dataset.narrowed(), "only a bound token is forbidden anything");
+  } catch (const Failure&) {
+    ensure(false, "no request makes sound data fail");
+  }
+}
+
 void fuzz_query(std::string_view bytes) {
   const FuzzInput input(bytes);
   if (input.chooses(value_bit)) return fuzz_value(input.part(0));
   if (input.chooses(head_bit)) return fuzz_head(input.part(0));
+  if (input.chooses(answer_bit)) return fuzz_answer(input);
   is_refused([&] {
     const Request request = parse_target(input.part(0));
     const Query* query = find_query(request.path);
     if (query == nullptr) return;
-    const Arguments arguments(query->parameters, request.query, Arguments::Spelling::url);
-    try {
-      const Json answer = query->answer(arguments, small_dataset(input.chooses(live_bit)));
-      check_figures(answer);
-      if (query->name == "series") check_points(answer);
-      format_json(answer);
-    } catch (const Failure&) {
-      ensure(false, "no request makes sound data fail");
-    }
+    Dataset& all = small_dataset(input.chooses(live_bit));
+    if (!input.chooses(bound_bit)) return fuzz_request(*query, request, all);
+    const ledger::Tenure tenure{small_networks()->plan(), ledger::AddressTimes(earliest_time),
+                                earliest_time};
+    BoundDataset bound(all, Binding({"acme"}, tenure, all.lookups()));
+    fuzz_request(*query, request, bound);
   });
 }
 

@@ -1,15 +1,31 @@
 #include "tests/fuzz/small_dataset.hpp"
 
 #include "daemon/dataset/history_dataset.hpp"
+#include "daemon/dataset/parts.hpp"
+#include "tests/daemon/ledger/tiny_databases.hpp"
 #include "tests/fuzz/examples.hpp"
+#include "tests/fuzz/sources.hpp"
 #include "tests/support/reading.hpp"
 
 namespace netgist::test {
 namespace {
 
+void keep_in_parts(History& history, std::string_view node, const std::vector<Record>& packets) {
+  Batch& batch = cleared_batch();
+  for (const Record& packet : packets) batch.push(packet);
+  for (const auto& part : history.parts()) {
+    const auto intake = part->make_intake(false);
+    intake->read(batch, node);
+    history.checkpoint(Pace::files, {intake->checkpoint(all_time.to)});
+  }
+}
+
 // It is closed, so that no thread but the fuzzer's runs.
-std::unique_ptr<History> small_history() {
+std::unique_ptr<History> small_history(const std::shared_ptr<Networks>& networks) {
   auto history = std::make_unique<History>(HistoryOptions{.shape = tiny_shape, .seed = Seed()});
+  Settings settings;
+  settings.archive.flows_per_minute = 12;  // Fewer than there are, so that some are thinned.
+  attach_parts(*history, settings, networks);
   SummaryBuilder builder(tiny_shape);
   uint64_t seed = 0;
   for (const Duration age : std::array<Duration, 4>{480h, 5h, 10min, 1s}) {
@@ -23,6 +39,7 @@ std::unique_ptr<History> small_history() {
     builder.update(packets, {seed, sampled, packets[0].packets});
     const auto summary = std::make_shared<Summary>(builder.seal());
     history->add(sampled ? "r2" : "r1", second, summary, scalars_of(*summary), WhenFull::wait);
+    keep_in_parts(*history, sampled ? "r2" : "r1", packets);
     history->advance(second.to);
     history->flush();
   }
@@ -37,7 +54,8 @@ std::unique_ptr<History> small_history() {
 
 class SmallDataset final : public HistoryDataset {
  public:
-  SmallDataset(const History& history, bool live) : HistoryDataset(history), live_(live) {}
+  SmallDataset(const History& history, std::shared_ptr<Networks> networks, bool live)
+      : HistoryDataset(history, std::move(networks)), live_(live) {}
 
   bool live() override { return live_; }
 
@@ -57,9 +75,21 @@ class SmallDataset final : public HistoryDataset {
 
 }  // namespace
 
+std::shared_ptr<Networks> small_networks() {
+  static const ScratchDir scratch;
+  static const std::string database =
+      scratch.write("as.mmdb", tiny_mmdb({{"asn", "AS64500"}, {"country", "DE"}}));
+  Settings settings;
+  settings.networks.local = {*parse_prefix("0.0.0.0/0")};
+  settings.networks.groups = {{"acme", *parse_prefix("128.0.0.0/1")}};
+  settings.networks.databases = {database};
+  return std::make_shared<Networks>(settings);
+}
+
 Dataset& small_dataset(bool live) {
-  static const std::unique_ptr<History> history = small_history();
-  static SmallDataset daemon(*history, true), directory(*history, false);
+  static const std::shared_ptr<Networks> networks = small_networks();
+  static const std::unique_ptr<History> history = small_history(networks);
+  static SmallDataset daemon(*history, networks, true), directory(*history, networks, false);
   return live ? daemon : directory;
 }
 

@@ -155,7 +155,7 @@ void fuzz_sender_state(std::string_view bytes) {
   Report report{.number = 2, .previous = 1, .started = capture_start, .made = capture_start};
   sender_state.admit(report, capture_start);
   ensure(SenderState::unpack(sender_state.pack()).pack() == sender_state.pack(),
-         "an sender_state is packed as it is");
+         "a sender's state is packed as it is");
 }
 
 void fuzz_anomaly(std::string_view bytes) {

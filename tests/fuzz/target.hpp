@@ -26,6 +26,8 @@ FuzzTarget published_target();
 FuzzTarget queries_target();
 FuzzTarget mitigation_target();
 FuzzTarget ledger_target();
+FuzzTarget notes_target();
+FuzzTarget settings_target();
 
 // An input is a byte that chooses among a target's options, and parts with a separator between
 // them. Unlike lengths, separators stay right when the fuzzer inserts or erases bytes.

@@ -54,14 +54,6 @@ std::vector<ClusterFeature> read_micro_clusters(ItemsRequest& request, ItemsAnsw
 
 }  // namespace
 
-std::optional<std::pair<uint64_t, uint64_t>> parse_item_range(std::string_view text) {
-  const auto ends = split(text, ':');
-  if (ends.size() != 2) return std::nullopt;
-  const auto from = parse_unsigned(ends[0]), to = parse_unsigned(ends[1]);
-  if (!from || !to || *from >= *to) return std::nullopt;
-  return std::pair(*from, *to);
-}
-
 ItemsAnswer answer_item_histogram(ItemsRequest& request) {
   QuantileSketch sketch;
   for (NumberLines lines(request, NumberLines::Form::number); lines.next();) {

@@ -43,4 +43,12 @@ void ItemsRequest::account_for(const ItemReader& reader) {
   }
 }
 
+std::optional<std::pair<uint64_t, uint64_t>> parse_item_range(std::string_view text) {
+  const auto ends = split(text, ':');
+  if (ends.size() != 2) return std::nullopt;
+  const auto from = parse_unsigned(ends[0]), to = parse_unsigned(ends[1]);
+  if (!from || !to || *from >= *to) return std::nullopt;
+  return std::pair(*from, *to);
+}
+
 }  // namespace netgist::daemon
