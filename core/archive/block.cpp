@@ -9,7 +9,7 @@
 #include "core/archive/bloom_filter.hpp"
 #include "core/archive/column.hpp"
 #include "core/archive/thresholds.hpp"
-#include "core/sketch/flat_table.hpp"
+#include "core/base/address_sort.hpp"
 
 namespace netgist::archive {
 namespace {
@@ -23,28 +23,15 @@ struct Dictionary {
 };
 
 Dictionary dictionary_of(PlacedRows rows, const Address& (PlacedRow::*end)() const) {
-  struct Seen {
-    Address key;
-  };
-  FlatTable<Seen> seen;
-  Dictionary dictionary;
-  dictionary.places.reserve(rows.size());
-  for (const PlacedRow& row : rows) {
-    const Seen& entry = seen.find_or_add((row.*end)());
-    dictionary.places.push_back(static_cast<uint32_t>(&entry - seen.entries().data()));
+  std::vector<PlacedAddress> sorted(rows.size());
+  for (uint32_t i = 0; i < rows.size(); ++i) sorted[i] = {(rows[i].*end)(), i};
+  sort_by_address(sorted);
+  Dictionary dictionary{.places = std::vector<uint32_t>(rows.size())};
+  for (const auto& [address, row] : sorted) {
+    if (dictionary.addresses.empty() || dictionary.addresses.back() != address)
+      dictionary.addresses.push_back(address);
+    dictionary.places[row] = static_cast<uint32_t>(dictionary.addresses.size() - 1);
   }
-  std::vector<std::pair<Address, uint32_t>> sorted;
-  sorted.reserve(seen.size());
-  for (const Seen& entry : seen.entries()) sorted.emplace_back(entry.key, sorted.size());
-  std::ranges::sort(sorted, [](const auto& a, const auto& b) {
-    return a.first.high != b.first.high ? a.first.high < b.first.high : a.first.low < b.first.low;
-  });
-  std::vector<uint32_t> ranks(sorted.size());
-  for (const auto& [address, arrival] : sorted) {
-    ranks[arrival] = static_cast<uint32_t>(dictionary.addresses.size());
-    dictionary.addresses.push_back(address);
-  }
-  for (uint32_t& place : dictionary.places) place = ranks[place];
   return dictionary;
 }
 
@@ -189,11 +176,15 @@ class BlockWriter {
     using Route = std::tuple<Address, uint32_t, uint32_t>;
     std::map<Route, uint64_t> routes;
     std::vector<uint64_t*> route_of;
+    auto recent = routes.end();
     route_of.reserve(rows_.size());
     for (const auto& [each, inbound] : rows_) {
       const schema::Labels& its = each->labels;
-      route_of.push_back(&routes[{its.exporter, inbound ? its.out_if : its.in_if,
-                                  inbound ? its.in_if : its.out_if}]);
+      const Route route{its.exporter, inbound ? its.out_if : its.in_if,
+                        inbound ? its.in_if : its.out_if};
+      if (recent == routes.end() || recent->first != route)
+        recent = routes.try_emplace(route).first;
+      route_of.push_back(&recent->second);
     }
     out_.varint(routes.size());
     uint64_t number = 0;
@@ -250,6 +241,14 @@ std::vector<PlacedRow> place_rows(std::span<const Row> rows, const schema::Looku
   return sorted;
 }
 
-PackedBlock pack_block(std::span<const PlacedRow> rows) { return BlockWriter(rows).pack(); }
+// Each column walks through all rows, which is far quicker if they lie in their order.
+PackedBlock pack_block(std::span<const PlacedRow> rows) {
+  std::vector<Row> copies;
+  std::vector<PlacedRow> placed;
+  copies.reserve(rows.size());
+  placed.reserve(rows.size());
+  for (const auto& [row, inbound] : rows) placed.push_back({&copies.emplace_back(*row), inbound});
+  return BlockWriter(placed).pack();
+}
 
 }  // namespace netgist::archive

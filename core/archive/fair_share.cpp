@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <span>
+#include <utility>
 
 namespace netgist::archive {
 namespace {
@@ -21,6 +22,8 @@ class Demand {
   }
 
   double rows() const { return static_cast<double>(weights_.size()); }
+
+  double weight() const { return sums_.back(); }
 
   double rows_at(double threshold) const {
     const auto light =
@@ -44,14 +47,18 @@ class Demand {
   std::vector<double> sums_;    // Of the first so many.
 };
 
-// The largest x, to a thousandth, at which a growing function stays within the room.
-double largest_within(double room, auto rows_at) {
-  double low = -64, high = 32;  // Powers of two.
-  while (high - low > 0.001) {
-    const double middle = (low + high) / 2;
-    (rows_at(std::exp2(middle)) <= room ? low : high) = middle;
+// The x at which a function that grows ever more slowly from 0 fills the room, to a thousandth.
+// Secants of such a function never overshoot, so `x` may be any start that is within the room.
+double largest_within(double room, double x, auto rows_at) {
+  constexpr int most_steps = 64;
+  double before = 0, rows_before = 0;
+  for (int step = 0; step < most_steps; ++step) {
+    const double rows = rows_at(x);
+    if (rows >= 0.999 * room || rows <= rows_before) break;
+    const double slope = (rows - std::exchange(rows_before, rows)) / (x - std::exchange(before, x));
+    x += (room - rows) / slope;
   }
-  return std::exp2(low);
+  return x;
 }
 
 // The rows that each owner keeps if so many are given out in each of the two ways.
@@ -62,14 +69,17 @@ std::vector<double> rows_for_each(std::span<const Demand> demands, double room) 
   const auto equal = [](const Demand& demand, double share) {
     return std::min(demand.rows(), share);
   };
-  const auto fitted = [&](auto part) {
-    return largest_within(room, [&](double x) {
+  const auto fitted = [&](double start, auto part) {
+    return largest_within(room, start, [&](double x) {
       double sum = 0;
       for (const Demand& demand : demands) sum += part(demand, x);
       return sum;
     });
   };
-  const double rate = fitted(general), share = fitted(equal);
+  double weight = 1;
+  for (const Demand& demand : demands) weight += demand.weight();
+  const double rate = fitted(room / weight, general),
+               share = fitted(room / static_cast<double>(demands.size()), equal);
   std::vector<double> rows;
   rows.reserve(demands.size());
   for (const Demand& demand : demands)

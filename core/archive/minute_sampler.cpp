@@ -1,6 +1,7 @@
 #include "core/archive/minute_sampler.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 
 namespace netgist::archive {
@@ -38,27 +39,44 @@ void MinuteSampler::add_packets(const Arrivals& packets, const schema::Lookups& 
   for (size_t done = 0; done < packets.records.size(); done += FlowTable::chunk) {
     const Arrivals some = packets.part(done, FlowTable::chunk);
     make_room(some.records.size(), lookups);
-    table_.add(flows_.rows, some, [&](const Record& packet) { return admit(packet, lookups); });
+    table_.add(flows_.rows, some, [&](const Record& packet) {
+      return admission_ ? admit(packet, owner_of(packet, lookups)) : 0;
+    });
   }
 }
 
-void MinuteSampler::add_flow(Row flow, const schema::Lookups& lookups) {
-  flows_.totals.add_flow(flow.record);
-  flows_.outline += {.span = whole_seconds(flow.record.time, flow.record.end()),
-                     .least_sampling = flow.sampling_rate,
-                     .most_sampling = flow.sampling_rate,
+void MinuteSampler::add_flows(const Arrivals& flows, const schema::Lookups& lookups) {
+  Time first = latest_time, last = earliest_time;
+  flows_.totals.add_flows(flows.records);
+  for (Record flow : flows.records) {
+    flow.time = round_down(flow.time, 1ms);
+    first = std::min(first, flow.time);
+    last = std::max(last, flow.end());
+  }
+  flows_.outline += {.span = whole_seconds(first, last),
+                     .least_sampling = flows.sampling_rate,
+                     .most_sampling = flows.sampling_rate,
                      .has_exports = true};
-  if (admission_ && networks_ != lookups.local_fingerprint()) admission_.reset();
-  make_room(1, lookups);
-  if (const std::optional<float> threshold = admit(flow.record, lookups)) {
-    set_threshold(flow, *threshold);
-    flows_.rows.push_back(flow);
+
+  if (networks_ != lookups.local_fingerprint()) admission_.reset();
+
+  for (size_t done = 0; done < flows.records.size(); done += FlowTable::chunk) {
+    const Arrivals some = flows.part(done, FlowTable::chunk);
+    make_room(some.records.size(), lookups);
+    if (admission_) {
+      owners_.clear();
+      for (const Record& flow : some.records) owners_.push_back(owner_of(flow, lookups));
+      admission_->hosts.prefetch_all(std::span<const Owner>(owners_), std::mem_fn(&Owner::host));
+    }
+    for (size_t i = 0; i < some.records.size(); ++i) {
+      const std::optional<float> threshold = admission_ ? admit(some.records[i], owners_[i]) : 0;
+      if (threshold) set_threshold(flows_.rows.emplace_back(some.flow(i)), *threshold);
+    }
   }
 }
 
-std::optional<float> MinuteSampler::admit(const Record& record, const schema::Lookups& lookups) {
-  if (!admission_) return 0;
-  const Owner owner = owner_of(record, lookups);
+// Once it has thinned.
+std::optional<float> MinuteSampler::admit(const Record& record, const Owner& owner) {
   const float threshold = admission_->threshold_of(owner);
   const double weight = weight_of(record);
   if (weight >= threshold) return 0;
@@ -70,7 +88,8 @@ std::optional<float> MinuteSampler::admit(const Record& record, const schema::Lo
 void MinuteSampler::make_room(size_t more, const schema::Lookups& lookups) {
   std::vector<Row>& rows = flows_.rows;
   if (rows.size() > limit_) {
-    std::erase_if(rows, [](const Row& row) { return row.record.packets == 0; });
+    if (std::exchange(remembers_, false))
+      std::erase_if(rows, [](const Row& row) { return row.record.packets == 0; });
     if (rows.size() > limit_) {
       admission_ = thin(rows, flows_.thresholds,
                         static_cast<size_t>(left_by_a_thinning * static_cast<double>(limit_)),
@@ -91,6 +110,7 @@ Flows MinuteSampler::hand_over(bool goes_on) {
   Flows gathered = std::exchange(flows_, {.outline = {.placed = flows_.outline.placed}});
   admission_.reset();
   table_ = {};
+  remembers_ = goes_on;
   for (const Row& row : gathered.rows) {
     if (!goes_on) break;
     if (row.exported) continue;

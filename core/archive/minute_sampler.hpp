@@ -16,7 +16,7 @@ class MinuteSampler {
 
   // They must all be of its minute.
   void add_packets(const Arrivals& packets, const schema::Lookups& lookups);
-  void add_flow(Row flow, const schema::Lookups& lookups);
+  void add_flows(const Arrivals& flows, const schema::Lookups& lookups);
 
   // Rows without packets are left from hand_over(), and are no traffic.
   const Flows& flows() const { return flows_; }
@@ -27,15 +27,17 @@ class MinuteSampler {
   size_t memory_bytes() const;
 
  private:
-  std::optional<float> admit(const Record& record, const schema::Lookups& lookups);
+  std::optional<float> admit(const Record& record, const Owner& owner);
   void make_room(size_t more, const schema::Lookups& lookups);
 
   size_t limit_;
   Random random_;
   Flows flows_;
   FlowTable table_;
+  bool remembers_ = false;              // Some rows are left from hand_over().
   std::optional<Admission> admission_;  // None before the first thinning.
   uint64_t networks_ = 0;               // Under which that was chosen.
+  std::vector<Owner> owners_;           // Of the flows at hand.
 };
 
 }  // namespace netgist::archive

@@ -1,52 +1,33 @@
 #include "core/archive/minute_totals.hpp"
 
+#include <utility>
+
 #include "core/base/byte_writer.hpp"
 #include "core/base/cursor.hpp"
 #include "core/base/error.hpp"
+#include "core/base/flow_span.hpp"
 
 namespace netgist::archive {
-
-namespace {
-
-// Calls visit(minute, volume) with the volumes of split_by(record, 1min), in a fraction of its
-// time.
-template <class Visit>
-void split_volume_by_minute(const Record& record, Visit visit) {
-  Time minute = round_down(record.time, 1min);
-  const uint64_t packets = record.packets, duration = record.duration_ms;
-  if (record.end() < minute + 1min) return visit(minute, record.volume());
-  const uint64_t length = record.bytes / packets, spare_bytes = record.bytes % packets;
-  Volume done;
-  for (; done.packets < packets; minute += 1min) {
-    const uint64_t elapsed =
-        std::chrono::ceil<std::chrono::milliseconds>(minute + 1min - record.time).count();
-    const uint64_t sent =
-        elapsed >= duration ? packets : (elapsed * packets + duration - 1) / duration;
-    if (sent == done.packets) continue;
-    const uint64_t bytes = length * sent + spare_bytes * sent / packets;
-    visit(minute, Volume{sent - done.packets, bytes - done.bytes});
-    done = {sent, bytes};
-  }
-}
-
-}  // namespace
 
 void MinuteTotals::add(Time time, const Total& total) {
   pages_[round_down(time, page_length)][time.time_since_epoch() % page_length / 1min] += total;
 }
 
-void MinuteTotals::add_flow(const Record& flow) {
+void MinuteTotals::add_flows(std::span<const Record> flows) {
   Page* page = nullptr;
-  Time page_end;
-  uint64_t records = flow.continued ? 0 : 1;
-  split_volume_by_minute(flow, [&](Time minute, Volume volume) {
-    if (minute >= page_end) {
-      page = &pages_[round_down(minute, page_length)];
-      page_end = round_down(minute, page_length) + page_length;
-    }
-    (*page)[page->size() - (page_end - minute) / 1min] += {volume, records};
-    records = 0;
-  });
+  Time page_start;
+  for (Record flow : flows) {
+    flow.time = round_down(flow.time, 1ms);
+    uint64_t records = flow.continued ? 0 : 1;
+    split_volume_by(flow, 1min, [&](Time minute, Volume volume) {
+      if (page == nullptr || minute < page_start || minute >= page_start + page_length)
+          [[unlikely]] {
+        page_start = round_down(minute, page_length);
+        page = &pages_[page_start];
+      }
+      (*page)[(minute - page_start) / 1min] += {volume, std::exchange(records, 0)};
+    });
+  }
 }
 
 MinuteTotals& MinuteTotals::operator+=(const MinuteTotals& other) {

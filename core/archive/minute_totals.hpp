@@ -3,6 +3,7 @@
 
 #include <array>
 #include <map>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -26,8 +27,8 @@ class MinuteTotals {
  public:
   void add(Time time, const Total& total);
 
-  // Divides the flow among its minutes, as part_in() does.
-  void add_flow(const Record& flow);
+  // Divides the flows among their minutes, as part_in() does with the rows that they become.
+  void add_flows(std::span<const Record> flows);
 
   MinuteTotals& operator+=(const MinuteTotals& other);
 

@@ -1,10 +1,12 @@
 #include "core/archive/thinning.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <span>
 #include <utility>
 
 #include "core/archive/fair_share.hpp"
+#include "core/base/address_sort.hpp"
 #include "core/summary/key.hpp"
 
 namespace netgist::archive {
@@ -26,14 +28,20 @@ struct HostRows {
   bool sends;
 };
 
-// Whose share each row comes out of.
+// Whose share each row comes out of, and what it weighs. Rows are large, so they are read once.
 struct Shares {
   FlatTable<HostRows> hosts;
   std::vector<uint32_t> of_row;
+  std::vector<double> weights;
   std::vector<uint32_t> internal_rows;
   uint32_t count = first_host_share;
   bool crowded = false;
 };
+
+// A row that was thinned before weighs as much as those that it stands for.
+double scaled_weight(const Row& row) {
+  return std::max<double>(weight_of(row.record), row.threshold);
+}
 
 void give_shares(Shares& shares, size_t rows, size_t room) {
   // On a link that shows one direction, silence says nothing of a host.
@@ -56,18 +64,27 @@ Shares shares_of(std::span<const Row> rows, size_t room, const schema::Lookups& 
   constexpr uint32_t no_host = UINT32_MAX;
   Shares shares;
   shares.of_row.reserve(rows.size());
-  for (const Row& row : rows) {
-    const Owner owner = owner_of(row.record, lookups);
-    if (owner.kind == Owner::Kind::internal)
-      shares.internal_rows.push_back(static_cast<uint32_t>(shares.of_row.size()));
-    if (owner.kind == Owner::Kind::none) {
-      shares.of_row.push_back(no_host);
-      continue;
+  shares.weights.reserve(rows.size());
+  std::vector<Owner> owners;
+  for (std::span rest = rows; !rest.empty(); rest = rest.subspan(owners.size())) {
+    owners.clear();
+    for (const Row& row : rest.first(std::min(rest.size(), shares.hosts.chunk))) {
+      owners.push_back(owner_of(row.record, lookups));
+      shares.weights.push_back(scaled_weight(row));
     }
-    HostRows& host = shares.hosts.find_or_add(owner.host);
-    ++host.rows;
-    host.sends |= owner.kind == Owner::Kind::sender;
-    shares.of_row.push_back(static_cast<uint32_t>(&host - shares.hosts.entries().data()));
+    shares.hosts.prefetch_all(std::span<const Owner>(owners), std::mem_fn(&Owner::host));
+    for (const Owner& owner : owners) {
+      if (owner.kind == Owner::Kind::internal)
+        shares.internal_rows.push_back(static_cast<uint32_t>(shares.of_row.size()));
+      if (owner.kind == Owner::Kind::none) {
+        shares.of_row.push_back(no_host);
+        continue;
+      }
+      HostRows& host = shares.hosts.find_or_add(owner.host);
+      ++host.rows;
+      host.sends |= owner.kind == Owner::Kind::sender;
+      shares.of_row.push_back(static_cast<uint32_t>(&host - shares.hosts.entries().data()));
+    }
   }
   give_shares(shares, rows.size(), room);
   for (uint32_t& place : shares.of_row)
@@ -75,15 +92,13 @@ Shares shares_of(std::span<const Row> rows, size_t room, const schema::Lookups& 
   return shares;
 }
 
-// A row that was thinned before weighs as much as those that it stands for.
-double scaled_weight(const Row& row) {
-  return std::max<double>(weight_of(row.record), row.threshold);
-}
-
-std::vector<float> choose_thresholds(std::span<const Row> rows, const Shares& shares, size_t room) {
+std::vector<float> choose_thresholds(const Shares& shares, size_t room) {
+  std::vector<uint32_t> counts(shares.count);
+  for (const uint32_t share : shares.of_row) ++counts[share];
   std::vector<std::vector<float>> weights(shares.count);
-  for (size_t i = 0; i < rows.size(); ++i)
-    weights[shares.of_row[i]].push_back(static_cast<float>(scaled_weight(rows[i])));
+  for (size_t share = 0; share < counts.size(); ++share) weights[share].reserve(counts[share]);
+  for (size_t i = 0; i < shares.of_row.size(); ++i)
+    weights[shares.of_row[i]].push_back(static_cast<float>(shares.weights[i]));
   std::vector<float> thresholds;
   thresholds.reserve(shares.count);
   for (const double threshold : fair_thresholds(std::move(weights), room))
@@ -122,18 +137,20 @@ void draw(std::vector<Row>& rows, const Shares& shares, std::span<const float> t
   std::vector<Pivot> pivots(shares.count);
   for (size_t i = 0; i < rows.size(); ++i) {
     const float threshold = thresholds[shares.of_row[i]];
-    const double weight = scaled_weight(rows[i]);
+    const double weight = shares.weights[i];
     if (weight >= threshold) {
       kept[i] = true;
     } else {
       pivots[shares.of_row[i]].offer(i, weight / threshold, kept, random);
-      set_threshold(rows[i], threshold);
     }
   }
   for (const Pivot& pivot : pivots) pivot.finish(kept, random);
   size_t size = 0;
   for (size_t i = 0; i < rows.size(); ++i) {
-    if (kept[i]) rows[size++] = rows[i];
+    if (!kept[i]) continue;
+    Row& row = rows[size++] = rows[i];
+    if (const float threshold = thresholds[shares.of_row[i]]; shares.weights[i] < threshold)
+      set_threshold(row, threshold);
   }
   rows.resize(size);
 }
@@ -176,20 +193,26 @@ void order_by_pairs(std::vector<Row>& rows) {
 Admission thin(std::vector<Row>& rows, Thresholds& thresholds, size_t room,
                const schema::Lookups& lookups, Random& random) {
   const Shares shares = shares_of(rows, room, lookups);
-  const std::vector<float> chosen = choose_thresholds(rows, shares, room);
+  const std::vector<float> chosen = choose_thresholds(shares, room);
 
   Admission admission{
       .pool = chosen[pool_share], .transit = chosen[transit_share], .crowded = shares.crowded};
   Thresholds met{.highest = std::ranges::max(chosen),
                  .other_hosts = admission.pool,
                  .networks = lookups.local_fingerprint()};
+  std::vector<PlacedAddress> entitled;
   for (const HostRows& host : shares.hosts.entries()) {
-    if (host.share == pool_share) continue;
-    admission.hosts.find_or_add(host.key).threshold = met.hosts[host.key] = chosen[host.share];
+    if (host.share != pool_share) entitled.push_back({host.key, host.share});
+  }
+  sort_by_address(entitled);
+  admission.hosts.reserve(entitled.size());
+  for (const auto& [host, share] : entitled) {
+    admission.hosts.find_or_add(host).threshold = chosen[share];
+    met.hosts.emplace_hint(met.hosts.end(), host, chosen[share]);
   }
   for (const uint32_t i : shares.internal_rows) {
     const float threshold = chosen[shares.of_row[i]];
-    if (scaled_weight(rows[i]) < threshold) met.raise(host_around(rows[i].record.dst), threshold);
+    if (shares.weights[i] < threshold) met.raise(host_around(rows[i].record.dst), threshold);
   }
   thresholds += met;
   draw(rows, shares, chosen, random);

@@ -42,18 +42,24 @@ Thresholds& Thresholds::operator+=(const Thresholds& other) {
   const bool same_networks = networks == other.networks;
   const float ours = same_networks ? other_hosts : highest;
   const float theirs = same_networks ? other.other_hosts : other.highest;
-  for (auto& [host, threshold] : hosts) {
-    const auto listed = other.hosts.find(host);
-    threshold = std::max(threshold, listed != other.hosts.end() ? listed->second : theirs);
-  }
   other_hosts = std::max(ours, theirs);
-  for (const auto& [host, threshold] : other.hosts) {
-    if (hosts.size() < most_hosts) {
-      hosts.try_emplace(host, std::max(threshold, ours));
-    } else if (!hosts.contains(host)) {
-      other_hosts = std::max(other_hosts, threshold);
+  auto own = hosts.begin();
+  const auto raise_until = [&](auto is_reached) {
+    for (; own != hosts.end() && !is_reached(own->first); ++own)
+      own->second = std::max(own->second, theirs);
+  };
+  for (const auto& listed : other.hosts) {
+    raise_until([&](const Address& host) { return host >= listed.first; });
+    if (own != hosts.end() && own->first == listed.first) {
+      own->second = std::max(own->second, listed.second);
+      ++own;
+    } else if (hosts.size() < most_hosts) {
+      hosts.emplace_hint(own, listed.first, std::max(listed.second, ours));
+    } else {
+      other_hosts = std::max(other_hosts, listed.second);
     }
   }
+  raise_until([](const Address&) { return false; });
   highest = std::max(highest, other.highest);
   networks = other.networks;
   return *this;

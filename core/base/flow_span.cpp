@@ -1,5 +1,9 @@
 #include "core/base/flow_span.hpp"
 
+#include <algorithm>
+#include <tuple>
+#include <utility>
+
 namespace netgist {
 namespace {
 
@@ -43,6 +47,28 @@ std::optional<Record> part_in(const Record& record, const Period& period) {
   if (first >= end) return std::nullopt;
   if (end - first == record.packets && record.end() <= period.to) return record;
   return part_after(record, {first, bytes_of_first(record, first)}, period.to);
+}
+
+VolumeStepper::VolumeStepper(const Record& flow, Time from, Duration step)
+    : whole_(flow.volume()),
+      duration_(std::max<uint64_t>(flow.duration_ms, 1)),
+      length_(flow.bytes / flow.packets),
+      spare_bytes_(flow.bytes % flow.packets) {
+  const auto bytes_of = [&](uint64_t packets) {
+    return std::pair(length_ * packets + spare_bytes_ * packets / flow.packets,
+                     spare_bytes_ * packets % flow.packets);
+  };
+  const auto packets_in = [&](Duration time, uint64_t rounding) {
+    const uint64_t milliseconds = std::chrono::ceil<std::chrono::milliseconds>(time).count();
+    const uint64_t scaled = std::min(milliseconds, duration_) * flow.packets + rounding;
+    return std::pair(scaled / duration_, scaled % duration_);
+  };
+  if (const uint32_t before = packets_before(flow, from); before > 0)
+    done_ = {before, bytes_of(before).first};
+  std::tie(packets_, packet_rest_) = packets_in(from + step - flow.time, duration_ - 1);
+  std::tie(bytes_, byte_rest_) = bytes_of(packets_);
+  std::tie(step_.packets, step_packet_rest_) = packets_in(step, 0);
+  std::tie(step_.bytes, step_byte_rest_) = bytes_of(step_.packets);
 }
 
 Record one_second_of(const Record& record, uint32_t sampling_rate) {

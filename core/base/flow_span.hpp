@@ -30,11 +30,65 @@ void split_by(const Record& record, Duration step, Visit visit) {
   }
 }
 
+// Gives the volumes of a flow's parts in one step of time after another. It divides only at the
+// start, and carries the remainders on from there.
+class VolumeStepper {
+ public:
+  // The step is whole milliseconds, and the first must end after the flow has begun.
+  VolumeStepper(const Record& flow, Time from, Duration step);
+
+  // May be nothing, in a flow of few packets.
+  Volume next() {
+    const Volume sent = packets_ >= whole_.packets ? whole_ : Volume{packets_, bytes_};
+    const Volume part{sent.packets - done_.packets, sent.bytes - done_.bytes};
+    done_ = sent;
+
+    // By masks, since no predictor can tell when a remainder runs over.
+    const uint64_t one_more = runs_over(packet_rest_ += step_packet_rest_, duration_);
+    packets_ += step_.packets + (one_more & 1);
+    bytes_ += step_.bytes + (one_more & length_);
+    bytes_ += runs_over(byte_rest_ += step_byte_rest_, whole_.packets) & 1;
+    bytes_ += runs_over(byte_rest_ += one_more & spare_bytes_, whole_.packets) & 1;
+    return part;
+  }
+
+ private:
+  // All ones if the rest has reached the divisor, which is then taken off it.
+  static uint64_t runs_over(uint64_t& rest, uint64_t divisor) {
+    const uint64_t mask = 0 - uint64_t{rest >= divisor};
+    rest -= mask & divisor;
+    return mask;
+  }
+
+  Volume whole_;
+  uint64_t duration_, length_, spare_bytes_;
+  Volume done_;
+  uint64_t packets_, packet_rest_, bytes_, byte_rest_;  // By the end of the next step.
+  Volume step_;
+  uint64_t step_packet_rest_, step_byte_rest_;
+};
+
+// As split_by, for a fraction of its cost, but calls visit(start of the step, volume of the part).
+template <class Visit>
+[[gnu::always_inline]] inline void split_volume_by(const Record& record, Duration step,
+                                                   Visit visit) {
+  Time start = round_down(record.time, step);
+  if (record.end() < start + step) [[likely]]
+    return visit(start, record.volume());
+  for (VolumeStepper stepper(record, start, step); start <= record.end(); start += step) {
+    if (const Volume part = stepper.next(); part.packets > 0) visit(start, part);
+  }
+}
+
 // A live flow that claims to be longer is spread over this much of its end.
 inline constexpr Duration longest_live_flow = 6h;
 
+constexpr bool outlasts_live_flows(const Record& flow) {
+  return flow.end() - flow.time > longest_live_flow;
+}
+
 constexpr Record as_live_flow(Record flow) {
-  if (flow.end() - flow.time > longest_live_flow) {
+  if (outlasts_live_flows(flow)) {
     flow.time = flow.end() - longest_live_flow;
     flow.duration_ms = longest_live_flow / 1ms;
   }

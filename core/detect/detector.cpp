@@ -227,10 +227,13 @@ struct Detector::State {
     for_each_incident([](Incident& incident) { incident.stands_at_end = false; });
     correct_length(now);
     conversations.recall(now);
-    const LinkFigures figures =
-        scalars != nullptr ? LinkFigures(now, summary.totals, *scalars) : LinkFigures();
-    const auto signals =
-        scalars != nullptr ? shifts.baseline().unusual(figures) : std::vector<Signal>();
+    std::optional<LinkFigures> figures;
+    if (scalars != nullptr) {
+      figures.emplace(now, summary.totals, *scalars);
+    } else if (summary.sample(Measure::packets).threshold() == 0) {
+      figures.emplace(now);
+    }
+    const auto signals = figures ? shifts.baseline().unusual(*figures) : std::vector<Signal>();
     std::erase_if(now.sightings, [&](const SampledPacket& packet) {
       return packet.open() && any_contains(settings.ignore, packet.src);
     });
@@ -246,7 +249,7 @@ struct Detector::State {
                                    hours.before(usual)};
     floods.observe(context);
     scans.observe(context, [&](const SampledPacket& packet) { return floods.explains(packet); });
-    if (scalars != nullptr && !under_attack(now)) shifts.observe(context, figures);
+    if (figures && !under_attack(now)) shifts.observe(context, *figures);
     take_breaches(now.period.to);
     limits.describe(context);
     report(now.period.to, events);

@@ -2,6 +2,9 @@
 // last two calm minutes.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+
 #include "core/detect/anomaly.hpp"
 #include "core/detect/traffic/traffic_sample.hpp"
 #include "core/summary/scalars.hpp"
@@ -33,8 +36,15 @@ class LinkFigures {
   LinkFigures() = default;
   LinkFigures(const TrafficSample& traffic, const Totals& totals, const Scalars& scalars);
 
+  // Of a second that has no summary of its own, and whose sample shows all of it.
+  explicit LinkFigures(const TrafficSample& traffic);
+
   float& operator[](Figure figure) { return values_[static_cast<size_t>(figure)]; }
   float operator[](Figure figure) const { return values_[static_cast<size_t>(figure)]; }
+
+  bool are_numbers() const {
+    return std::ranges::none_of(values_, [](float value) { return std::isnan(value); });
+  }
 
   void transfer(auto& archive) { archive(values_); }
 
@@ -60,6 +70,8 @@ class LinkBaseline {
   void transfer(auto& archive) {
     archive(history_, usual_, deviation_, learned_);
     archive.require(history_.size() <= memory);
+    for (const LinkFigures& past : history_) archive.require(past.are_numbers());
+    for (std::vector<float>& values : sorted_) values.clear();
   }
 
  private:
@@ -67,6 +79,8 @@ class LinkBaseline {
   LinkFigures usual_;
   LinkFigures deviation_;
   uint64_t learned_ = 0;
+  // Each figure's values in `history_`, in ascending order. Empty until they are needed.
+  std::array<std::vector<float>, LinkFigures::count> sorted_;
 };
 
 }  // namespace netgist

@@ -1,6 +1,8 @@
 #include "core/ledger/tally.hpp"
 
 #include <algorithm>
+#include <functional>
+#include <utility>
 
 #include "core/base/flow_span.hpp"
 
@@ -10,15 +12,7 @@ namespace {
 using schema::Direction;
 
 constexpr size_t most_folded = 16'384;  // The table stays within a processor's second cache.
-constexpr size_t most_cells = 60'000;   // Of a book; with a last settle(), about 12 MB.
-
-// So many hosts that are not known to be in use are taken as they come. Beyond that only those are
-// which got this many times the mean of such hosts, as the one victim under a carpet does.
-constexpr size_t most_strangers = 16'384;
-constexpr uint64_t outstanding_factor = 16;
-
-uint32_t minute_number(Time time) { return static_cast<uint32_t>(time.time_since_epoch() / 1min); }
-Time minute_time(uint32_t number) { return Time(std::chrono::minutes(number)); }
+constexpr size_t most_cells = 60'000;   // Of a book, about 6 MB.
 
 // The same in every process, so that a hub can compare its nodes.
 uint64_t flow_hash(const Record& record) {
@@ -32,86 +26,107 @@ uint64_t flow_hash(const Record& record) {
 
 }  // namespace
 
-// A host is remembered for one to two days. Those that are remembered always find room, so a flood
-// from forged local addresses cannot make them strangers.
-void Regulars::note_sender(const Address& host, Time time) {
-  if (time - newer_since_ > 24h) {
-    std::swap(older_, newer_);
-    newer_.clear();
-    newer_since_ = time;
-  }
-  if (newer_.size() < most_ || (newer_.size() < 2 * most_ && older_.find(host) != nullptr))
-    newer_.find_or_add(host);
-}
-
-std::vector<Address> Regulars::list() const {
-  std::vector<Address> hosts;
-  hosts.reserve(newer_.size() + older_.size());
-  for (const Host& host : newer_.entries()) hosts.push_back(host.key);
-  for (const Host& host : older_.entries()) hosts.push_back(host.key);
-  std::ranges::sort(hosts);
-  hosts.erase(std::unique(hosts.begin(), hosts.end()), hosts.end());
-  return hosts;
-}
-
 Tally::Tally(std::shared_ptr<const AddressPlan> plan, TimeZone zone, size_t max_hosts,
              std::shared_ptr<Regulars> regulars)
     : plan_(std::move(plan)),
       zone_(std::move(zone)),
-      max_hosts_(max_hosts),
-      regulars_(std::move(regulars)) {}
+      hosts_(plan_, zone_, max_hosts, std::move(regulars)) {
+  waiting_.reserve(folded_.chunk);
+}
 
 void Tally::add(const Record& record, const schema::Labels& labels) {
   const auto direction = static_cast<Direction>((plan_->is_local(record.src) ? 2 : 0) +
                                                 (plan_->is_local(record.dst) ? 1 : 0));
   note_flow(record, labels.exporter);
+  constexpr uint32_t interval_minutes = billing_interval / 1min;
+  const uint32_t minute = minute_number(record.time), interval = minute - minute % interval_minutes;
   if (record.duration_ms == 0) [[likely]] {
-    add_in_minute(record.time, direction, record.volume());
-    return add_in_interval(record, labels, direction, interval_);
+    add_in_minute(minute, direction, record.volume());
+  } else {
+    split_volume_by(record, 1min, [&](Time start, Volume part) {
+      add_in_minute(minute_number(start), direction, part);
+    });
+    if (record.end() >= minute_time(interval) + billing_interval)
+      return add_long(record, labels, direction);
   }
-  split_by(record, 1min,
-           [&](const Record& part) { add_in_minute(part.time, direction, part.volume()); });
-  split_by(record, billing_interval, [&](const Record& part) {
-    add_in_interval(part, labels, direction,
-                    minute_number(round_down(part.time, billing_interval)));
+  add_to_interfaces(labels, interval, record.volume());
+  if (direction == Direction::internal) {
+    add_to_groups(groups_of(record, direction), direction, interval, record.volume());
+  } else if (direction != Direction::transit) {
+    fold({direction == Direction::in ? record.dst : record.src, 0, interval}, direction,
+         record.volume());
+  }
+}
+
+// Its host gets one sum for each hour, and not one for each interval.
+void Tally::add_long(const Record& flow, const schema::Labels& labels, Direction direction) {
+  const std::array<uint32_t, 2> groups = groups_of(flow, direction);
+  const bool has_host = direction == Direction::in || direction == Direction::out;
+  split_volume_by(flow, billing_interval, [&](Time start, Volume part) {
+    const uint32_t interval = minute_number(start);
+    add_to_interfaces(labels, interval, part);
+    add_to_groups(groups, direction, interval, part);
+    if (!has_host) return;
+    auto& [known, hour] = hours_[interval % hours_.size()];
+    if (std::exchange(known, interval) != interval) hour = minute_number(hosts_.hour_of(start));
+    fold({direction == Direction::in ? flow.dst : flow.src, for_hosts_only, hour}, direction, part);
   });
 }
 
-void Tally::add_in_minute(Time time, Direction direction, const Volume& volume) {
-  if (!minute_.contains(time)) [[unlikely]] {
-    settle_minute();
-    minute_ = period_around(time, 1min);
-    interval_ = minute_number(round_down(time, billing_interval));
+void Tally::add_in_minute(uint32_t minute, Direction direction, const Volume& volume) {
+  OpenMinute& open = minutes_[minute % minutes_.size()];
+  if (open.number != minute) [[unlikely]] {
+    settle_minute(open);
+    open.number = minute;
   }
-  minute_counts_[direction] += volume;
+  open.counts[direction] += volume;
 }
 
-void Tally::add_in_interval(const Record& record, const schema::Labels& labels, Direction direction,
-                            uint32_t interval) {
-  if (direction == Direction::in || direction == Direction::out) {
-    const bool inbound = direction == Direction::in;
-    Folded& folded = folded_.find_or_add(CellKey{inbound ? record.dst : record.src, 0, interval});
-    (inbound ? folded.in : folded.out) += record.volume();
-    if (folded_.size() >= most_folded) settle_hosts();
-  } else if (direction == Direction::internal) {
-    add_internal(record, interval);
-  }
-  for (const auto& [index, side] :
-       {std::pair(labels.in_if, Direction::in), {labels.out_if, Direction::out}}) {
-    if (index == 0) continue;
-    cells(Book::interfaces).find_or_add(CellKey{labels.exporter, index, interval}).counts[side] +=
-        record.volume();
+void Tally::add_to_interfaces(const schema::Labels& labels, uint32_t interval,
+                              const Volume& volume) {
+  const auto add_to = [&](uint32_t index, Direction side) {
+    if (index != 0)
+      cells(Book::interfaces).find_or_add(CellKey{labels.exporter, index, interval}).counts[side] +=
+          volume;
+  };
+  add_to(labels.in_if, Direction::in);
+  add_to(labels.out_if, Direction::out);
+}
+
+// Those of its local ends, each once; 0 stands for none.
+std::array<uint32_t, 2> Tally::groups_of(const Record& record, Direction direction) const {
+  const bool from_local = direction == Direction::out || direction == Direction::internal;
+  const bool to_local = direction == Direction::in || direction == Direction::internal;
+  const uint32_t from = from_local ? plan_->group_of(record.src) : 0;
+  const uint32_t to = to_local ? plan_->group_of(record.dst) : 0;
+  return {from, to != from ? to : 0};
+}
+
+void Tally::add_to_groups(std::array<uint32_t, 2> groups, Direction direction, uint32_t interval,
+                          const Volume& volume) {
+  for (const uint32_t group : groups) {
+    if (group != 0)
+      cells(Book::groups).find_or_add(CellKey{{}, group, interval}).counts[direction] += volume;
   }
 }
 
-void Tally::add_internal(const Record& record, uint32_t interval) {
-  const uint32_t from = plan_->group_of(record.src);
-  const uint32_t to = plan_->group_of(record.dst);
-  for (const uint32_t group : {from, to != from ? to : 0}) {
-    if (group == 0) continue;
-    cells(Book::groups).find_or_add(CellKey{{}, group, interval}).counts[Direction::internal] +=
-        record.volume();
+// A flood's victim, and the intervals of a long flow, come many times in a row.
+void Tally::fold(const CellKey& key, Direction direction, const Volume& volume) {
+  if (waiting_.empty() || waiting_.back().key != key) {
+    if (waiting_.size() == folded_.chunk) fold_waiting();
+    waiting_.push_back({key});
   }
+  (direction == Direction::in ? waiting_.back().in : waiting_.back().out) += volume;
+}
+
+void Tally::fold_waiting() {
+  folded_.visit_all(std::span<const AddressCounts>(waiting_), std::mem_fn(&AddressCounts::key),
+                    [](AddressCounts& sum, const AddressCounts& more) {
+                      sum.in += more.in;
+                      sum.out += more.out;
+                    });
+  waiting_.clear();
+  if (folded_.size() >= most_folded) settle_folded();
 }
 
 void Tally::note_flow(const Record& record, const Address& exporter) {
@@ -134,124 +149,55 @@ void Tally::note_flow(const Record& record, const Address& exporter) {
 
 bool Tally::full() const {
   constexpr size_t most_days = 400;
-  return hashes_.size() > most_days ||
+  return hashes_.size() > most_days || hosts_.full() ||
          std::ranges::any_of(cells_, [](const auto& table) { return table.size() > most_cells; });
 }
 
 void Tally::settle() {
-  settle_minute();
-  settle_hosts();
+  for (OpenMinute& minute : minutes_) settle_minute(minute);
+  fold_waiting();
+  settle_folded();
 }
 
-void Tally::settle_minute() {
-  if (minute_counts_ == Counts{}) return;
-  cells(Book::nodes).find_or_add(CellKey{.minute = minute_number(minute_.from)}).counts +=
-      std::exchange(minute_counts_, {});
+void Tally::settle_minute(OpenMinute& minute) {
+  if (minute.counts == Counts{}) return;
+  cells(Book::nodes).find_or_add(CellKey{.minute = minute.number}).counts +=
+      std::exchange(minute.counts, {});
 }
 
-void Tally::settle_hosts() {
+void Tally::settle_folded() {
   if (folded_.size() == 0) return;
-  Volume unanswered{1, 0};  // Its packets count the addresses that sent nothing.
-  for (const Folded& folded : folded_.entries()) {
-    if (folded.out.packets == 0) {
-      unanswered += {1, folded.in.bytes};
-    } else {
-      regulars_->note_sender(plan_->host_of(folded.key.address).address,
-                             minute_time(folded.key.minute));
-    }
+  for (const auto& [key, in, out] : folded_.entries()) {
+    const uint32_t group = key.number == for_hosts_only ? 0 : plan_->group_of(key.address);
+    if (group == 0) continue;
+    Counts& counts = cells(Book::groups).find_or_add(CellKey{{}, group, key.minute}).counts;
+    counts[Direction::in] += in;
+    counts[Direction::out] += out;
   }
-  const uint64_t outstanding = outstanding_factor * (unanswered.bytes / unanswered.packets + 1);
-
-  struct Refusal {
-    CellKey key;
-    Volume in;
-  };
-  FlatTable<Refusal> refusals;  // Several addresses, and intervals, may be of one host and hour.
-  std::pair<uint32_t, uint32_t> hour{UINT32_MAX, 0};  // Of the last interval.
-  for (const Folded& folded : folded_.entries()) {
-    Counts counts;
-    counts[Direction::in] = folded.in;
-    counts[Direction::out] = folded.out;
-    const auto& [address, unused, interval] = folded.key;
-    if (const uint32_t group = plan_->group_of(address); group != 0)
-      cells(Book::groups).find_or_add(CellKey{{}, group, interval}).counts += counts;
-
-    if (hour.first != interval) hour = {interval, minute_number(hour_of(interval))};
-    const CellKey key{plan_->host_of(address).address, 0, hour.second};
-    const bool regular = folded.out.packets > 0 || regulars_->contains(key.address);
-    if (!regular && cells(Book::hosts).find(key) == nullptr &&
-        ++strangers_ > std::min(most_strangers, max_hosts_) && folded.in.bytes < outstanding) {
-      refusals.find_or_add(key).in += folded.in;
-      continue;
-    }
-    Cell& cell = cells(Book::hosts).find_or_add(key);
-    cell.counts += counts;
-    cell.regular |= regular;
-  }
+  hosts_.add(folded_.entries());
   folded_.clear();
-
-  if (refusals.size() > 0 && refused_.empty()) spared_ = regulars_->list();
-  std::map<uint32_t, Volume> largest;  // By hour.
-  for (const Refusal& refusal : refusals.entries()) {
-    Volume& most = largest[refusal.key.minute];
-    most = {std::max(most.packets, refusal.in.packets), std::max(most.bytes, refusal.in.bytes)};
-  }
-  for (const auto& [minute, most] : largest) {
-    const Time start = minute_time(minute);
-    Refused& refused = refused_[day_of(Book::hosts, start).from];
-    refused.period = hull(refused.period, {start, start + 1h});
-    refused.slack += most;
-  }
-}
-
-// Hours are those of the zone, so that they add up to its days also where it is half an hour off.
-Time Tally::hour_of(uint32_t interval) const {
-  const Time time = minute_time(interval);
-  const Time hour = time - (zone_.to_local(time).time_since_epoch() + 24h) % 1h;
-  return round_up(std::max({hour, day_of(Book::hosts, time).from, earliest_time}), 1min);
-}
-
-Period Tally::day_of(Book book, Time time) const {
-  if (book != Book::hosts) return period_around(time, 24h);
-  const Period day = zone_.day_around(time);
-  return {std::max(day.from, earliest_time), std::min(day.to, all_time.to)};
 }
 
 std::string Tally::key_in(Book book, const CellKey& key) const {
-  if (book == Book::hosts) return key_of(plan_->host_of(key.address));
   if (book == Book::interfaces) return key_of(schema::Interface{key.address, key.number});
   return book == Book::groups ? plan_->group_name(key.number) : "";
 }
 
 std::vector<Page> Tally::pages(Book book) const {
+  if (book == Book::hosts) return hosts_.pages();
   std::map<Time, std::vector<Cell>> by_day;
-  Period day;
-  for (const Cell& cell : cells_[static_cast<size_t>(book)].entries()) {
-    if (const Time time = minute_time(cell.key.minute); !day.contains(time))
-      day = day_of(book, time);
-    by_day[day.from].push_back(cell);
-  }
-  if (book == Book::hosts) {
-    // A cell without counts says that the host had none, which its absence would leave open.
-    for (const auto& [start, refused] : refused_) {
-      std::vector<Cell>& day_cells = by_day[start];
-      for (const Address& host : spared_) day_cells.push_back({{host}, {}, true});
-    }
-  }
+  for (const Cell& cell : cells_[static_cast<size_t>(book)].entries())
+    by_day[round_down(minute_time(cell.key.minute), 24h)].push_back(cell);
   std::vector<Page> made;
   made.reserve(by_day.size());
   for (auto& [start, day_cells] : by_day)
-    made.push_back(page_of(book, day_of(book, start), std::move(day_cells)));
+    made.push_back(page_of(book, period_around(start, 24h), std::move(day_cells)));
   return made;
 }
 
 Page Tally::page_of(Book book, const Period& day, std::vector<Cell> day_cells) const {
   Page page{{book, plan_->id(), day}};
-  if (const auto refused = refused_.find(day.from);
-      book == Book::hosts && refused != refused_.end()) {
-    page.head.period = refused->second.period;
-    page.slack[Direction::in] = refused->second.slack;
-  }
+
   if (const auto hashes = hashes_.find(day.from); book == Book::nodes && hashes != hashes_.end())
     page.hashes = hashes->second;
 
@@ -260,18 +206,15 @@ Page Tally::page_of(Book book, const Period& day, std::vector<Cell> day_cells) c
   std::vector<Entry> entries;
   for (auto cell = day_cells.begin(); cell != day_cells.end(); entries.clear()) {
     const CellKey first = cell->key;
-    bool regular = false;
+
     for (; cell != day_cells.end() && cell->key.address == first.address &&
            cell->key.number == first.number;
          ++cell) {
-      regular |= cell->regular;
-      if (cell->counts == Counts{}) continue;
       const Time start = minute_time(cell->key.minute);
       entries.push_back({start, cell->counts});
       page.head.period = hull(page.head.period, {start, start + step_of(book)});
     }
-    const bool spared = std::ranges::binary_search(spared_, first.address);
-    out.add(key_in(book, first), regular, spared ? Counts{} : page.slack, entries);
+    out.add(key_in(book, first), false, {}, entries);
   }
   page.head.period.to = std::min(page.head.period.to, day.to);
   page.accounts = out.take();

@@ -2,40 +2,15 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
-#include "core/base/time_zone.hpp"
-#include "core/ledger/address_plan.hpp"
-#include "core/ledger/page.hpp"
+#include "core/ledger/host_tally.hpp"
 #include "core/schema/labels.hpp"
 #include "core/sketch/flat_table.hpp"
 
 namespace netgist::ledger {
 
-// The hosts of a node that have sent something lately, and so are in use.
-class Regulars {
- public:
-  explicit Regulars(size_t most) : most_(most) {}
-
-  bool contains(const Address& host) const {
-    return newer_.find(host) != nullptr || older_.find(host) != nullptr;
-  }
-  void note_sender(const Address& host, Time time);
-  std::vector<Address> list() const;
-
- private:
-  struct Host {
-    Address key;
-  };
-
-  size_t most_;
-  FlatTable<Host> newer_;
-  FlatTable<Host> older_;
-  Time newer_since_;
-};
-
-// A packet costs two questions to the plan and one probe of a table of local addresses. Groups and
-// hosts are looked up only when that table is emptied into them.
+// A packet costs two questions to the plan and at most one probe of a table of local addresses.
+// Groups and hosts are looked up only when that table is emptied into them.
 class Tally {
  public:
   Tally(std::shared_ptr<const AddressPlan> plan, TimeZone zone, size_t max_hosts,
@@ -57,62 +32,45 @@ class Tally {
   std::vector<Page> pages(Book book) const;
 
  private:
-  struct CellKey {
-    Address address;
-    uint32_t number = 0;  // Of a group or an interface.
-    uint32_t minute = 0;  // Since 1970.
-
-    uint64_t hash_with(const TableHash& hash) const {
-      return hash(Address{address.high ^ (uint64_t{number} << 32 | minute), address.low});
-    }
-    auto operator<=>(const CellKey&) const = default;
-  };
-
   struct Cell {
     CellKey key;
     Counts counts;
-    bool regular = false;
   };
 
-  struct Folded {
-    CellKey key;
-    Volume in;
-    Volume out;
+  // The counts of a minute, on their way to the book of nodes.
+  struct OpenMinute {
+    uint32_t number = 0;
+    Counts counts;
   };
 
-  // What came for hosts that there was no room for.
-  struct Refused {
-    Period period;
-    Volume slack;
-  };
+  // In the key of a folded address, says that the groups have its counts already.
+  static constexpr uint32_t for_hosts_only = 1;
 
   FlatTable<Cell>& cells(Book book) { return cells_[static_cast<size_t>(book)]; }
-  void add_in_minute(Time time, schema::Direction direction, const Volume& volume);
-  void add_in_interval(const Record& record, const schema::Labels& labels,
-                       schema::Direction direction, uint32_t interval);
-  void add_internal(const Record& record, uint32_t interval);
+  void add_long(const Record& flow, const schema::Labels& labels, schema::Direction direction);
+  void add_in_minute(uint32_t minute, schema::Direction direction, const Volume& volume);
+  void add_to_interfaces(const schema::Labels& labels, uint32_t interval, const Volume& volume);
+  void add_to_groups(std::array<uint32_t, 2> groups, schema::Direction direction, uint32_t interval,
+                     const Volume& volume);
+  std::array<uint32_t, 2> groups_of(const Record& record, schema::Direction direction) const;
+  void fold(const CellKey& key, schema::Direction direction, const Volume& volume);
+  void fold_waiting();
   void note_flow(const Record& record, const Address& exporter);
-  void settle_minute();
-  void settle_hosts();
-  Time hour_of(uint32_t interval) const;
-  Period day_of(Book book, Time time) const;
+  void settle_minute(OpenMinute& minute);
+  void settle_folded();
   std::string key_in(Book book, const CellKey& key) const;
   Page page_of(Book book, const Period& day, std::vector<Cell> day_cells) const;
 
   std::shared_ptr<const AddressPlan> plan_;
   TimeZone zone_;
-  size_t max_hosts_;
-  std::shared_ptr<Regulars> regulars_;
+  HostTally hosts_;
 
-  Period minute_;  // That most packets fall in, with its counts and its interval.
-  Counts minute_counts_;
-  uint32_t interval_ = 0;
+  std::array<OpenMinute, 64> minutes_;                     // By the last bits of their numbers.
+  std::array<std::pair<uint32_t, uint32_t>, 64> hours_{};  // Likewise, intervals with their hours.
 
-  FlatTable<Folded> folded_;
-  std::array<FlatTable<Cell>, books.size()> cells_;
-  size_t strangers_ = 0;             // Cells of hosts that are not known to be in use.
-  std::map<Time, Refused> refused_;  // By day.
-  std::vector<Address> spared_;  // The regulars at the first refusal, of which nothing is missing.
+  std::vector<AddressCounts> waiting_;  // To be folded together, so that cache misses overlap.
+  FlatTable<AddressCounts> folded_;
+  std::array<FlatTable<Cell>, books.size() - 1> cells_;  // Of all books but that of hosts.
 
   // A hash is worth a look only below the largest that the last flow's exporter keeps of its day.
   std::map<Time, FlowHashes> hashes_;

@@ -88,6 +88,22 @@ class FlatTable {
     }
   }
 
+  // Brings near what looking up these items' keys will need, with the cache misses overlapping.
+  // It takes up to `chunk` of them.
+  template <class Item, class KeyOf>
+  void prefetch_all(std::span<const Item> items, KeyOf key_of) const {
+    std::array<uint64_t, chunk> hashes;
+    for (size_t i = 0; i < items.size(); ++i) {
+      hashes[i] = hash_(key_of(items[i]));
+      __builtin_prefetch(&groups_[home(hashes[i])]);
+    }
+    for (const uint64_t hash : std::span(hashes).first(items.size())) {
+      const TagGroup& group = groups_[home(hash)];
+      __builtin_prefetch(entries_.data() +
+                         group.entries[std::countr_zero(group.match(tag(hash)) | last_place)]);
+    }
+  }
+
   // Keeps, in order, the entries for which keep(entry) is true. It may change all but their keys.
   template <class Keep>
   void retain(Keep keep) {

@@ -1,216 +1,181 @@
 #include "core/summary/earlier_minutes.hpp"
 
-#include <bit>
 #include <map>
 #include <utility>
 
-#include "core/base/flow_span.hpp"
-#include "core/summary/summary_builder.hpp"
+#include "core/base/protocol.hpp"
+#include "core/summary/keys_by_minute.hpp"
 
 namespace netgist {
 namespace {
 
-// Loads that wait for memory take most of the time, unless they are announced so far ahead.
-constexpr size_t spread_prefetch_distance = 24;
+// All that Totals tell flows apart by.
+struct FlowTraits {
+  uint32_t sampling_rate;
+  uint8_t proto;
+  uint8_t tcp_flags;
+  bool has_flags;
+  uint8_t size_class;
 
-// The distinct keys of one kind, numbered in the order in which they appear.
-struct NumberedKeys {
-  static constexpr int hash_shift = 48;
+  static FlowTraits of(const Record& flow, uint64_t size, uint32_t sampling_rate) {
+    const auto size_class = static_cast<uint8_t>(
+        std::ranges::count_if(size_class_limits, [&](uint64_t limit) { return size > limit; }));
+    const bool later_fragment = flow.fragment && flow.dst_port == 0;
+    return {sampling_rate, flow.proto, flow.tcp_flags, flow.proto == proto::tcp && !later_fragment,
+            size_class};
+  }
 
-  std::vector<uint32_t> of_flow;
-  std::vector<uint32_t> first_flow;  // By key, as is the next.
-  std::vector<uint16_t> hash_top;    // Shows most keys to be outside the distinct sample.
+  void add_to(Totals& totals, Volume volume) const {
+    totals.volume += volume;
+    totals.note_sampling(sampling_rate);
+    totals.protocols[proto] += volume;
+    if (has_flags) totals.tcp_flags[tcp_flags] += volume.packets;
+    totals.sizes[size_class] += volume.packets;
+  }
 };
 
-NumberedKeys number_keys(std::span<const Record> flows, KeyKind kind, Seed seed) {
-  std::vector<uint64_t> hashes;
-  hashes.reserve(flows.size());
-  for (const Record& flow : flows) hashes.push_back(sample_hash(key_of(kind, flow), seed));
-
-  // Open addressing, at most half full.
-  constexpr uint32_t vacant = UINT32_MAX;
-  std::vector<uint32_t> slots(std::bit_ceil(2 * flows.size()), vacant);
-  const size_t mask = slots.size() - 1;
-  NumberedKeys keys{std::vector<uint32_t>(flows.size())};
-  for (uint32_t i = 0; i < flows.size(); ++i) {
-    if (i + spread_prefetch_distance < flows.size())
-      __builtin_prefetch(&slots[hashes[i + spread_prefetch_distance] & mask]);
-    const auto top = static_cast<uint16_t>(hashes[i] >> NumberedKeys::hash_shift);
-    const auto same_key = [&](uint32_t key) {
-      return keys.hash_top[key] == top &&
-             key_of(kind, flows[keys.first_flow[key]]) == key_of(kind, flows[i]);
-    };
-    size_t slot = hashes[i] & mask;
-    while (slots[slot] != vacant && !same_key(slots[slot])) slot = (slot + 1) & mask;
-    if (slots[slot] == vacant) {
-      slots[slot] = static_cast<uint32_t>(keys.first_flow.size());
-      keys.first_flow.push_back(i);
-      keys.hash_top.push_back(top);
-    }
-    keys.of_flow[i] = slots[slot];
-  }
-  return keys;
-}
-
-class MinuteSweep {
+// The totals and the record samples of each minute of a window.
+class WindowTally {
  public:
-  MinuteSweep(const FlowList& flows, const SketchConfig& shape, uint64_t& sequence)
-      : flows_(flows),
-        shape_(shape),
-        sequence_(sequence),
-        builder_(shape, Parts::records()),
-        cutter_(shape.counters),
-        sample_(shape.distinct_sample),
-        done_bytes_(flows.records.size()),
-        sums_(flows.records.size()) {
-    for (const KeyKind kind : key_kinds)
-      keys_[index_of(kind)] = number_keys(flows.records, kind, shape.seed);
-    for (uint32_t flow = 0; flow < flows.records.size(); ++flow) schedule({flow, 0});
+  WindowTally(const MinuteWindow& window, const SketchConfig& shape, uint64_t sequence)
+      : window_(window), random_(Random(shape.seed.value ^ ticks(window))() ^ sequence) {
+    for (Summary& summary : summaries_) {
+      summary.seed = shape.seed;
+      summary.samples.fill(RecordSample(shape.record_sample));
+    }
   }
 
-  void run(const std::function<void(Time, Summary)>& visit) {
-    while (!calendar_.empty()) {
-      const auto next = calendar_.extract(calendar_.begin());
-      scheduled_ = nullptr;
-      Summary summary = split_off(next.key(), next.mapped());
-      for (const KeyKind kind : key_kinds) {
-        add_up(kind, next.mapped());
-        summary.keys[index_of(kind)] = take_counts(kind, summary.totals.volume);
+  WindowedFlow add(const Record& flow, uint32_t sampling_rate) {
+    if (by_traits_.size() >= most_traits) settle();
+    // The spare bytes of a flow can make the average packet of a part one byte longer.
+    const uint64_t size = flow.bytes / flow.packets;
+    const std::array places{place_of(FlowTraits::of(flow, size, sampling_rate)),
+                            place_of(FlowTraits::of(flow, size + 1, sampling_rate))};
+    const std::span<OfTraits> sums = by_traits_.entries();
+    WindowedFlow windowed{&flow};
+    window_.split(flow, 0, MinuteWindow::size, [&](int minute, Volume part) {
+      sums[places[part.bytes - size * part.packets >= part.packets ? 1 : 0]].volumes[minute] +=
+          part;
+      windowed.minutes |= MinuteWindow::Minutes{part.packets > 0} << minute;
+      windowed.most = {std::max(windowed.most.packets, part.packets),
+                       std::max(windowed.most.bytes, part.bytes)};
+      const double uniform = random_.uniform();
+      if (static_cast<double>(part.packets) > thresholds_[minute][0] * uniform ||
+          static_cast<double>(part.bytes) > thresholds_[minute][1] * uniform) [[unlikely]] {
+        offer(flow, minute, uniform);
       }
-      visit(next.key(), std::move(summary));
+    });
+    if (windowed.minutes == 0 || flow.continued) return windowed;
+    if (const int first = std::countr_zero(windowed.minutes);
+        window_.minute(first).contains(flow.time)) {
+      ++summaries_[first].totals.records;
+      ++summaries_[first].totals.flow_records;
     }
+    return windowed;
+  }
+
+  MinuteWindow::ByMinute<Summary>& finish() {
+    settle();
+    for (Summary& summary : summaries_)
+      std::ranges::for_each(summary.samples, &RecordSample::shrink);
+    return summaries_;
   }
 
  private:
-  struct Place {
-    uint32_t flow;
-    uint32_t done_packets;
-  };
-  struct KeySum {
-    uint32_t number;
-    Volume sum;
+  static constexpr size_t most_traits = 4096;
+
+  struct OfTraits {
+    uint64_t key;
+    MinuteWindow::ByMinute<Volume> volumes;
   };
 
-  // Under the minute of its next packet, so that a sparse flow costs nothing in the others.
-  void schedule(Place place) {
-    const Record& flow = flows_.records[place.flow];
-    if (place.done_packets == flow.packets) return;
-    const Time time = packet_time(flow, place.done_packets);
-    if (scheduled_ == nullptr || !scheduled_minute_.contains(time)) {
-      if (round_down(time, 1min) + 1min > flow.end()) return;
-      scheduled_minute_ = period_around(time, 1min);
-      scheduled_ = &calendar_[scheduled_minute_.from];
-    }
-    if (scheduled_minute_.to <= flow.end()) scheduled_->push_back(place);
+  static uint64_t ticks(const MinuteWindow& window) {
+    return window.minute(0).from.time_since_epoch().count();
   }
 
-  // Leaves the parts' volumes in parts_, and returns their totals and record samples.
-  Summary split_off(Time minute, std::span<const Place> places) {
-    constexpr size_t batch_size = 256;  // Stays in the first cache.
-    uint32_t rate = 0;
-    const auto count_batch = [&] {
-      builder_.update(batch_, {sequence_++, true, rate});
-      batch_.clear();
-    };
-    parts_.clear();
-    parts_.reserve(places.size());
-    for (const auto [flow, done_packets] : places) {
-      if (batch_.size() == batch_size || flows_.sampling_rates[flow] != rate) count_batch();
-      rate = flows_.sampling_rates[flow];
-      const Record& part = batch_.emplace_back(
-          part_after(flows_.records[flow], {done_packets, done_bytes_[flow]}, minute + 1min));
-      parts_.push_back(part.volume());
-      done_bytes_[flow] += part.bytes;
-      schedule({flow, done_packets + part.packets});
-    }
-    count_batch();
-    return builder_.seal();
+  size_t place_of(FlowTraits traits) {
+    const OfTraits& sums = by_traits_.find_or_add(std::bit_cast<uint64_t>(traits));
+    return &sums - by_traits_.entries().data();
   }
 
-  void add_up(KeyKind kind, std::span<const Place> places) {
-    const std::vector<uint32_t>& keys = keys_[index_of(kind)].of_flow;
-    seen_.resize(places.size());
-    size_t count = 0;
-    for (size_t i = 0; i < places.size(); ++i) {
-      if (i + spread_prefetch_distance < places.size())
-        __builtin_prefetch(&sums_[keys[places[i + spread_prefetch_distance].flow]]);
-      const uint32_t key = keys[places[i].flow];
-      seen_[count] = key;
-      count += sums_[key].packets == 0;
-      sums_[key] += parts_[i];
+  [[gnu::noinline]] void offer(const Record& flow, int minute, double uniform) {
+    const std::optional<Record> part = part_in(flow, window_.minute(minute));
+    if (!part) return;
+    for (const Measure by : {Measure::packets, Measure::bytes}) {
+      RecordSample& sample = summaries_[minute].samples[static_cast<size_t>(by)];
+      sample.update(*part, static_cast<double>(part->volume()[by]), uniform);
+      thresholds_[minute][static_cast<size_t>(by)] = sample.threshold();
     }
-    seen_.resize(count);
   }
 
-  // What Keep::significant may spend, unless all keys fit.
-  Volume slack_of(Volume total) const {
-    if (seen_.size() <= shape_.counters) return {};
-    const auto share = [&](uint64_t sum) {
-      return static_cast<uint64_t>(static_cast<double>(sum) * shape_.epsilon() / 5);
-    };
-    return {share(total.packets), share(total.bytes)};
-  }
-
-  // Leaves sums_ empty.
-  KeyCounts take_counts(KeyKind kind, Volume total) {
-    const NumberedKeys& keys = keys_[index_of(kind)];
-    const auto key_by = [&](uint32_t number) {
-      return key_of(kind, flows_.records[keys.first_flow[number]]);
-    };
-    const auto exceeds = [](Volume sum, Volume floor) {
-      return sum.packets > floor.packets || sum.bytes > floor.bytes;
-    };
-    const auto may_be_sampled = [&](uint32_t number) {
-      return keys.hash_top[number] <= sample_.threshold() >> NumberedKeys::hash_shift;
-    };
-    if (seen_.size() > shape_.counters) sample_.expect(seen_.size());
-    const Volume slack = slack_of(total);
-    candidates_.clear();
-    for (const uint32_t number : seen_) {
-      const Volume sum = std::exchange(sums_[number], {});
-      if (exceeds(sum, slack) || may_be_sampled(number)) candidates_.push_back({number, sum});
-    }
-    KeyCounts counts{
-        .floor = cutter_.least_cut(std::span<const KeySum>(candidates_), slack, &KeySum::sum)};
-    for (const auto& [number, sum] : candidates_) {
-      if (exceeds(sum, counts.floor)) {
-        counts.held.push_back({key_by(number), sum, minus(sum, counts.floor)});
-      } else if (may_be_sampled(number)) {
-        const Key key = key_by(number);
-        sample_.update(key, sample_hash(key, shape_.seed), sum.packets);
+  void settle() {
+    for (const auto& [traits, volumes] : by_traits_.entries()) {
+      for (int minute = 0; minute < MinuteWindow::size; ++minute) {
+        if (volumes[minute].packets > 0)
+          std::bit_cast<FlowTraits>(traits).add_to(summaries_[minute].totals, volumes[minute]);
       }
     }
-    sample_.shrink();
-    counts.threshold = sample_.threshold();
-    counts.evicted.assign(sample_.entries().begin(), sample_.entries().end());
-    sample_.clear();
-    return counts;
+    by_traits_.clear();
   }
 
-  const FlowList& flows_;
-  SketchConfig shape_;
-  uint64_t& sequence_;
-  SummaryBuilder builder_;
-  LossyCounter<Key, Volume> cutter_;  // Stays empty, and only says where to cut.
-  DistinctSample<Key> sample_;
-  std::array<NumberedKeys, key_kinds.size()> keys_;
-  std::vector<uint64_t> done_bytes_;  // By flow.
-  std::vector<Volume> sums_;          // By key, of the minute and kind at hand.
-  std::vector<uint32_t> seen_;        // The keys that have a sum.
-  std::vector<KeySum> candidates_;    // To be held, or sampled.
-  std::vector<Volume> parts_;
-  std::vector<Record> batch_;
-
-  std::map<Time, std::vector<Place>> calendar_;
-  Period scheduled_minute_;  // The one last used, and its list.
-  std::vector<Place>* scheduled_ = nullptr;
+  MinuteWindow window_;
+  Random random_;
+  FlatTable<OfTraits> by_traits_;
+  MinuteWindow::ByMinute<std::array<double, 2>> thresholds_{};  // Of the samples, side by side.
+  MinuteWindow::ByMinute<Summary> summaries_;
 };
+
+void summarize_window(const FlowList& flows, std::span<const uint32_t> places,
+                      const MinuteWindow& window, const SketchConfig& shape, uint64_t sequence,
+                      const std::function<void(Time, Summary)>& visit) {
+  WindowTally tally(window, shape, sequence);
+  std::vector<WindowedFlow> windowed;
+  windowed.reserve(places.size());
+  for (const uint32_t place : places) {
+    const WindowedFlow flow = tally.add(flows.records[place], flows.sampling_rates[place]);
+    if (flow.minutes != 0) windowed.push_back(flow);
+  }
+  MinuteWindow::ByMinute<Summary>& summaries = tally.finish();
+  MinuteWindow::ByMinute<Volume> totals;
+  std::ranges::transform(summaries, totals.begin(),
+                         [](const Summary& each) { return each.totals.volume; });
+
+  std::vector<KeysByMinute> keys;
+  keys.reserve(key_kinds.size());
+  for (const KeyKind kind : key_kinds) keys.emplace_back(kind, shape, window, windowed, totals);
+  for (int minute = 0; minute < MinuteWindow::size; ++minute) {
+    if (totals[minute].packets == 0) continue;
+    for (size_t i = 0; i < keys.size(); ++i) summaries[minute].keys[i] = keys[i].take(minute);
+    visit(window.minute(minute).from, std::move(summaries[minute]));
+  }
+}
 
 }  // namespace
 
 void summarize_earlier_minutes(const FlowList& flows, const SketchConfig& shape, uint64_t& sequence,
                                const std::function<void(Time, Summary)>& visit) {
-  MinuteSweep(flows, shape, sequence).run(visit);
+  // Windows are counted back from the newest end, near which live flows all have theirs.
+  constexpr Duration length = MinuteWindow::size * 1min;
+  Time newest;
+  for (const Record& flow : flows.records) newest = std::max(newest, round_down(flow.end(), 1min));
+
+  // A flow waits for the window of its next packet, so a sparse one costs nothing in the others.
+  std::map<Time, std::vector<uint32_t>> waiting;
+  const auto schedule = [&](uint32_t place, Time next_packet) {
+    if (next_packet >= round_down(flows.records[place].end(), 1min)) return;
+    waiting[newest - (newest - next_packet + length - 1ns) / length * length].push_back(place);
+  };
+  for (uint32_t place = 0; place < flows.records.size(); ++place)
+    schedule(place, flows.records[place].time);
+  while (!waiting.empty()) {
+    const auto due = waiting.extract(waiting.begin());
+    summarize_window(flows, due.mapped(), MinuteWindow(due.key()), shape, sequence++, visit);
+    if (due.key() + length == newest) return;
+    for (const uint32_t place : due.mapped()) {
+      if (const auto rest = part_in(flows.records[place], {due.key() + length, all_time.to}))
+        schedule(place, rest->time);
+    }
+  }
 }
 
 }  // namespace netgist

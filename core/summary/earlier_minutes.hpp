@@ -1,9 +1,9 @@
 // Summarises each minute that long flows passed through, for far less than a SummaryBuilder takes.
 //
-// A builder looks up seven keys for every part of a flow. Here each flow's keys are looked up once,
-// and a part is only added to arrays. Each minute is then counted exactly and cut once, so its
-// Summary has the guarantees of Keep::significant.
-// Cost: about 120 bytes for each flow while it runs.
+// A builder looks up seven keys for every part of a flow. Here the flows are put together by key
+// once, and only a key that some minute will hold or sample is divided among the minutes. Each
+// minute is counted exactly and cut once, so its Summary has the guarantees of Keep::significant.
+// Cost: about 150 bytes for each flow while it runs, and at least 10 MB if they are thousands.
 #pragma once
 
 #include <functional>

@@ -25,6 +25,7 @@ struct Scalars {
 
 // The keys that the summary was built without are left 0.
 Scalars scalars_of(const Summary& summary);
+Scalars scalars_of(const Summary& summary, Parts wanted);  // And so are those not wanted.
 
 // The count of a key that was seen alpha times: an exporter that samples scales each sighting up.
 constexpr uint64_t count_of_sightings(const Totals& totals, uint64_t alpha) {

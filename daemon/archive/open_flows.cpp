@@ -40,11 +40,14 @@ void OpenFlows::read(const capture::Batch& batch, std::string_view node,
       found->second, batch,
       [&](const Record& flow) { return live_ ? arrived : std::min(flow.end(), latest_time); },
       [&](archive::MinuteSampler& sampler, size_t first, size_t end) {
-        for (size_t i = first; i < end; ++i) {
-          Row flow = arrivals.flow(i);
-          if (live_) flow.record = as_live_flow(flow.record);
-          sampler.add_flow(flow, lookups);
+        archive::Arrivals flows = arrivals.part(first, end - first);
+        std::vector<Record> shortened;
+        if (live_ && std::ranges::any_of(flows.records, outlasts_live_flows)) {
+          shortened.resize(flows.records.size());
+          std::ranges::transform(flows.records, shortened.begin(), as_live_flow);
+          flows.records = shortened;
         }
+        sampler.add_flows(flows, lookups);
       });
 }
 

@@ -25,6 +25,15 @@ uint64_t bytes_in_memory(const Summary& summary) {
   return bytes;
 }
 
+// Of a run of quiet seconds, whose sample has every packet.
+Volume busiest_second(std::span<const Record> packets) {
+  std::array<Volume, 60> seconds{};
+  for (const Record& packet : packets)
+    seconds[packet.time.time_since_epoch() % 1min / 1s] += packet.volume();
+  return {std::ranges::max(seconds, {}, &Volume::packets).packets,
+          std::ranges::max(seconds, {}, &Volume::bytes).bytes};
+}
+
 Entry entry_of(const std::string& node, Period period, const Summary& summary,
                const Scalars& scalars) {
   const bool is_second = period.length() == 1s;
@@ -37,7 +46,11 @@ Entry entry_of(const std::string& node, Period period, const Summary& summary,
   const bool timeless = period.from == earliest_time && summary.totals.volume.packets == 0;
   if (summary.totals == Totals{} || timeless) return entry;
   entry.piece.figures.scalars.volume = summary.totals.volume;
-  entry.piece.figures.peak = combined_figures({&entry.piece}).peak;
+  const RecordSample& sample = summary.sample(Measure::packets);
+  const bool has_every_packet =
+      summary.totals.flow_records == 0 && sample.size() == summary.totals.volume.packets;
+  entry.piece.figures.peak = has_every_packet && !is_second ? busiest_second(sample.items())
+                                                            : combined_figures({&entry.piece}).peak;
   entry.encoded = std::make_shared<EncodedSummary>(
       encode_summary(summary, is_second ? Compress::no : Compress::if_large));
   return entry;

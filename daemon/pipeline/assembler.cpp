@@ -10,6 +10,10 @@ namespace {
 // A slice this far ahead of all sources is from before the clock stepped back.
 constexpr Duration longest_lead = 3s;
 
+// All that a Detector reads.
+constexpr Parts observed_scalars =
+    Parts::key(KeyKind::src) | Parts::key(KeyKind::dst) | Parts::key(KeyKind::dst_port);
+
 }  // namespace
 
 Assembler::Assembler(const SketchConfig& shape, size_t sources, Outlets outlets)
@@ -68,7 +72,8 @@ void Assembler::take(Slice& slice) {
   summary->totals.skipped += slice.skipped;
   summary->totals.dropped += slice.dropped;
   if (use == Use::history) {
-    if (outlets_.keep) outlets_.keep({node, period, summary, scalars_of(*summary)});
+    if (outlets_.keep)
+      outlets_.keep({node, period, summary, scalars_of(*summary, outlets_.kept_scalars)});
     return;
   }
   Pending& pending = pending_[{period.from, period.to, node}];
@@ -102,7 +107,7 @@ void Assembler::keep_pending() {
     if (!pending.packets) continue;
     if (outlets_.keep)
       outlets_.keep({std::get<std::string>(name), pending.period, pending.packets,
-                     scalars_of(*pending.packets)});
+                     scalars_of(*pending.packets, outlets_.kept_scalars)});
     merge_into(pending.flows, std::exchange(pending.packets, nullptr));
   }
 }
@@ -116,13 +121,13 @@ void Assembler::release(const std::function<bool(const Period&)>& is_due) {
     }
     Sealed sealed{std::get<std::string>(entry->first), pending.period, pending.packets};
     if (pending.packets) {
-      sealed.scalars = scalars_of(*pending.packets);
+      sealed.scalars = scalars_of(*pending.packets, outlets_.kept_scalars | observed_scalars);
       if (outlets_.keep) outlets_.keep(sealed);
     }
     if (pending.flows && outlets_.observe) {
       merge_into(pending.packets, pending.flows);
       sealed.summary = pending.packets;
-      sealed.scalars = scalars_of(*pending.packets);
+      sealed.scalars = scalars_of(*pending.packets, observed_scalars);
     }
     if (outlets_.observe) outlets_.observe(sealed);
     entry = pending_.erase(entry);

@@ -20,6 +20,7 @@ struct Outlets {
   std::function<void(const Sealed&)> keep;     // Gets every Record once, in its own period.
   std::function<void(const Sealed&)> observe;  // Gets what a Detector should see.
   std::function<void(Time)> advance;           // Every source has come this far.
+  Parts kept_scalars = Parts::all();           // The keys of which `keep` wants them.
 };
 
 class Assembler {

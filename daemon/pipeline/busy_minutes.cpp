@@ -21,16 +21,20 @@ void BusyMinutes::take(Sorter& minutes) {
 
 size_t BusyMinutes::count(Lane& lane, Sorter& minutes) {
   size_t counted = 0;
-  minutes.remove_if([&](const Sorter::Label& label, std::span<const Record> records) {
-    if (label.time != lane.minute->time || label.node != lane.minute->node) return false;
+  const auto is_ours = [&](Sorter::Place group) {
+    return group != minutes.groups().end() && group->first.time == lane.minute->time &&
+           group->first.node == lane.minute->node;
+  };
+  for (auto group = minutes.groups().lower_bound({lane.minute->node, lane.minute->time, 0});
+       is_ours(group); group = minutes.erase(group)) {
+    const std::span records(group->second);
     for (size_t done = 0; done < records.size(); done += capture::Batch::capacity) {
       lane.builder->update(
           records.subspan(done, std::min(capture::Batch::capacity, records.size() - done)),
-          {sequence_++, true, label.sampling_rate});
+          {sequence_++, true, group->first.sampling_rate});
     }
     counted += records.size();
-    return true;
-  });
+  }
   return counted;
 }
 

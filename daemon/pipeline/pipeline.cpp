@@ -20,7 +20,8 @@ Outlets Pipeline::outlets() const {
       for (Sink* sink : sinks_) (sink->*method)(value);
     };
   };
-  Outlets outlets{.keep = to_all(&Sink::keep)};
+  Outlets outlets{.keep = to_all(&Sink::keep),
+                  .kept_scalars = needs_.periods ? Parts::all() : Parts()};
   if (needs_.rates) outlets.observe = to_all(&Sink::observe);
   if (live()) {
     outlets.advance = [advance = to_all(&Sink::advance)](Time now) {

@@ -28,6 +28,8 @@ size_t workers_for_a_file(size_t wanted) {
 }
 
 WorkerOptions replay_workers(const SketchConfig& shape, size_t wanted) {
+  // On one processor a batch is counted where it was read, while it is in the cache.
+  if (wanted == 0 && usable_processors() == 1) return {.shape = shape, .count = 0};
   const size_t count = workers_for_a_file(wanted);
   // Rings that hold a whole second let each worker count a second alone, with nothing to merge.
   constexpr size_t batches_in_all_rings = 96, least_batches = 8;

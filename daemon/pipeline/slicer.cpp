@@ -12,7 +12,8 @@ namespace {
 WorkerOptions for_detection(WorkerOptions options) {
   options.parts = Parts::records() | Parts::key(KeyKind::src) | Parts::key(KeyKind::dst) |
                   Parts::key(KeyKind::flow) | Parts::key(KeyKind::dst_port);
-  options.count = 1;  // It has less to do than the thread that feeds it.
+  options.count =
+      std::min<size_t>(options.count, 1);  // It has less to do than the thread that feeds it.
   options.ring_batches = std::min<size_t>(options.ring_batches, 16);
   return options;
 }
@@ -79,9 +80,9 @@ void Slicer::add_flows(const capture::Batch& batch, std::string_view node) {
 
 // The newest part of a long flow does not wait with the rest, so the present minute stays current.
 void Slicer::add_to_history(std::string_view node, const Record& flow, uint32_t sampling_rate) {
+  if (!options_.spread_flows) return add_flow_part({node, earliest_time, sampling_rate}, flow);
   const Period minute = period_around(flow.end(), 1min);
-  if (minute.contains(flow.time) || !options_.spread_flows)
-    return add_flow_part({node, minute.from, sampling_rate}, flow);
+  if (minute.contains(flow.time)) return add_flow_part({node, minute.from, sampling_rate}, flow);
   if (const Period before{minute.from - 1min, minute.from}; before.contains(flow.time)) {
     add_flow_part({node, before.from, sampling_rate}, part_after(flow, {}, before.to));
   } else if (!add_coarse_parts(node, flow, sampling_rate)) {
@@ -118,11 +119,7 @@ void Slicer::add_flow_part(const Sorter::Label& minute, const Record& part) {
 }
 
 void Slicer::emit_summary(std::string_view node, Period period, Summary summary) const {
-  std::promise<Summary> share;
-  share.set_value(std::move(summary));
-  Slice slice{SliceId{std::string(node), period, Use::history}};
-  slice.shares.push_back(share.get_future());
-  emit_(std::move(slice));
+  emit_({SliceId{std::string(node), period, Use::history}, shares_of(std::move(summary))});
 }
 
 // A live minute that has only begun claims no time to come.
@@ -132,50 +129,60 @@ Period Slicer::history_period(Time minute) const {
 }
 
 void Slicer::drain(Sorter& sorter, Use use, Time before) {
-  const Sorter::Groups& groups = sorter.groups();
-  if (groups.empty()) return;
   const auto send_sorted = [&] {
     if (sorted_->size > 0) send(sorted_);
   };
-  Sorter::Label minute{.time = all_time.to};
-  std::optional<Period> whole_minute;
-  for (auto group = groups.begin(); group != groups.end(); ++group) {
-    const Sorter::Label& label = group->first;
-    if (label.time >= before) continue;
-    if (const Sorter::Label next{label.node, round_down(label.time, 1min)}; next != minute) {
-      minute = next;
-      whole_minute = one_slice(sorter, group, use);
-      send_sorted();
+  std::string_view node;
+  Period period;
+  for (auto group = sorter.groups().begin(); group != sorter.groups().end();) {
+    const auto& [label, records] = *group;
+    if (label.time >= before) {
+      group = sorter.next_node(group);
+      continue;
     }
-    if (!whole_minute || sorted_->sampling_rate != label.sampling_rate) send_sorted();
-    enter(label.node, whole_minute.value_or(period_around(label.time, 1s)), use);
-    for (const Record& record : group->second) {
+    if (label.node != node || !period.contains(label.time)) {
+      send_sorted();
+      node = label.node;
+      period = slice_from(sorter, group, use, before);
+      enter(node, period, use);
+    }
+    if (sorted_->sampling_rate != label.sampling_rate) send_sorted();
+    for (std::span rest(records); !rest.empty();) {
       if (sorted_->full()) send_sorted();
+      const auto some = rest.first(std::min(rest.size(), capture::Batch::capacity - sorted_->size));
+      std::ranges::copy(some, sorted_->slots.begin() + static_cast<ptrdiff_t>(sorted_->size));
+      sorted_->size += some.size();
       sorted_->flows = use != Use::both;
       sorted_->sampling_rate = label.sampling_rate;
-      sorted_->push(record);
+      rest = rest.subspan(some.size());
     }
+    group = sorter.erase(group);
   }
   send_sorted();
-  sorter.remove_if([&](const Sorter::Label& label, const auto&) { return label.time < before; });
 }
 
-// The period of the minute whose first group this is, if it is not to be cut into seconds.
-std::optional<Period> Slicer::one_slice(const Sorter& sorter, Sorter::Groups::const_iterator first,
-                                        Use use) const {
+// The period of the slice that begins with this group.
+Period Slicer::slice_from(const Sorter& sorter, Sorter::Place first, Use use, Time before) const {
   const Period minute = period_around(first->first.time, 1min);
   if (use == Use::history) return history_period(minute.from);
-  if (options_.live || minute.to + options_.seconds_kept > sorter.newest()) return std::nullopt;
-  // The sorter may hold only the end of a minute whose rest was busy.
-  if (open_ && open_->period.length() == 1s && minute.contains(open_->period)) return std::nullopt;
+  Period run = period_around(first->first.time, 1s);
+  if (options_.live || minute.to + options_.seconds_kept > sorter.newest()) return run;
+  // The sorter may hold only the end of a second whose rest was busy.
+  if (open_ && open_->period == run) return run;
+  const auto lies_before = [&](Sorter::Place group, Time end) {
+    return group != sorter.groups().end() && group->first.node == first->first.node &&
+           group->first.time < end;
+  };
   size_t records = 0;
-  Period span{first->first.time};
-  for (auto group = first; group != sorter.groups().end(); ++group) {
-    if (group->first.node != first->first.node || !minute.contains(group->first.time)) break;
-    records += group->second.size();
-    span.to = group->first.time + 1s;
+  for (auto group = first; lies_before(group, std::min(minute.to, before));) {
+    const Time end = group->first.time + 1s;
+    size_t in_second = 0;
+    for (; lies_before(group, end); ++group) in_second += group->second.size();
+    records += in_second;
+    if (in_second >= least_busy_second || records > detection_options_.shape.record_sample) break;
+    run.to = end;
   }
-  return records < quiet_minute_records ? std::optional(span) : std::nullopt;
+  return run;
 }
 
 void Slicer::enter(std::string_view node, Period period, Use use) {
@@ -214,15 +221,13 @@ void Slicer::tick(Time now) {
   if (second == second_) return;
   drain(flow_seconds_, Use::detection);
 
-  // Packets may have opened the new second already, or the one after it.
-  const Period ahead{second, second + 2s};
-  if (open_ && (open_->use != Use::both || !ahead.contains(open_->period))) seal();
-  if (!open_ && second_ != earliest_time) emit_uncounted();
+  seal();
+  if (second_ != earliest_time) emit_uncounted();
   const Time before = std::exchange(second_, second);
   if (round_down(second, flow_gathering) != round_down(before, flow_gathering)) {
     busy_minutes_.take(flow_minutes_);
     drain(flow_minutes_, Use::history);
-    if (open_ && open_->use == Use::history) seal();
+    seal();
     long_flows_.tick(second);
   }
   if (round_down(second, busy_flow_gathering) != round_down(before, busy_flow_gathering)) {

@@ -17,10 +17,10 @@ namespace netgist::daemon {
 
 struct SlicerOptions {
   bool live = false;  // Of flows: the caller keeps time with tick(). Else the Records do.
-  // In a file, a minute with few Records becomes one slice instead of sixty, if it is this much
-  // older than the newest Record. Its seconds would expire at once, and cost more than its packets.
+  // In a file, a run of quiet seconds within a minute becomes one slice, if it is this much older
+  // than the newest Record. They would expire at once, and each costs more than its packets.
   Duration seconds_kept = 3min;
-  // If not, a flow goes whole to the minute in which it ends. That suits a caller who merges all.
+  // If not, all flows are kept as of one time. That suits a caller who merges them anyway.
   bool spread_flows = true;
   // For a caller who tells nothing finer apart: from a flow's length, the time by which to split
   // it. Each part then goes whole to the minute in which it starts. May be empty.
@@ -31,7 +31,9 @@ struct SlicerOptions {
 
 class Slicer final : public Summarizer {
  public:
-  static constexpr size_t quiet_minute_records = 600;
+  // A second with fewer Records is quiet. A run of those ends before the record sample is full, so
+  // the detector can still take each second out of it.
+  static constexpr size_t least_busy_second = 64;
 
   // Live flows are gathered for so long before they go to history, in fewer and larger slices.
   static constexpr Duration flow_gathering = 2s;
@@ -59,8 +61,7 @@ class Slicer final : public Summarizer {
   void emit_summary(std::string_view node, Period period, Summary summary) const;
   Period history_period(Time minute) const;
   void drain(Sorter& sorter, Use use, Time before = all_time.to);
-  std::optional<Period> one_slice(const Sorter& sorter, Sorter::Groups::const_iterator first,
-                                  Use use) const;
+  Period slice_from(const Sorter& sorter, Sorter::Place first, Use use, Time before) const;
   void enter(std::string_view node, Period period, Use use);
   Workers& workers_for(Use use);
   void send(std::unique_ptr<capture::Batch>& batch);

@@ -24,16 +24,14 @@ class Sorter {
 
   // The Records of each label, in order of arrival.
   using Groups = std::map<Label, std::vector<Record>>;
+  using Place = Groups::const_iterator;
 
   explicit Sorter(size_t capacity = usual_capacity) : capacity_(capacity) {}
 
   void add(const Label& label, const Record& record) {
-    Recent& recent =
-        recent_[static_cast<size_t>(label.time.time_since_epoch() / 1s) % recent_.size()];
-    if (!recent.is(label)) {
-      recent = {label, &groups_[label]};
-      newest_ = std::max(newest_, label.time);
-    }
+    Recent& recent = recent_for(label);
+    if (!recent.is(label)) [[unlikely]]
+      recent = {label, &records_of(label)};
     recent.records->push_back(record);
     ++size_;
   }
@@ -44,28 +42,15 @@ class Sorter {
   Time newest() const { return newest_; }
 
   // A time before which at least a quarter of the Records lie.
-  Time first_quarter() const {
-    std::map<Time, size_t> by_time;
-    for (const auto& [label, records] : groups_) by_time[label.time] += records.size();
-    size_t passed = 0;
-    for (const auto& [time, count] : by_time) {
-      passed += count;
-      if (passed >= size_ / 4) return time + 1ns;
-    }
-    return earliest_time;
+  Time first_quarter() const;
+
+  // The first group of the node after this group's.
+  Place next_node(Place group) const {
+    return groups_.upper_bound({group->first.node, Time::max()});
   }
 
-  // Removes the groups for which taken(label, records) is true.
-  template <class Taken>
-  void remove_if(Taken taken) {
-    for (auto group = groups_.begin(); group != groups_.end();) {
-      const bool gone = taken(group->first, group->second);
-      if (gone) size_ -= group->second.size();
-      group = gone ? groups_.erase(group) : std::next(group);
-    }
-    recent_ = {};
-    if (groups_.empty()) newest_ = earliest_time;
-  }
+  // Returns the group after it.
+  Place erase(Place group);
 
  private:
   // Spares most Records the search of the map, and its comparing of names.
@@ -80,11 +65,19 @@ class Sorter {
     }
   };
 
+  Recent& recent_for(const Label& label) {
+    return recent_[static_cast<size_t>(label.time.time_since_epoch() / 1s) % recent_.size()];
+  }
+  std::vector<Record>& records_of(const Label& label);
+
   size_t capacity_;
   size_t size_ = 0;
   Groups groups_;
-  std::array<Recent, 64> recent_;
+  std::array<Recent, 61> recent_;  // A prime, so that minutes spread over it as seconds do.
   Time newest_;
+
+  std::vector<Groups::node_type> spare_;  // Erased groups, with their memory.
+  size_t spare_records_ = 0;
 };
 
 }  // namespace netgist::daemon

@@ -18,9 +18,7 @@ class WholeSummarizer final : public Summarizer {
   std::vector<Summary> finish();
 
  private:
-  std::optional<Workers> workers_;
-  std::optional<SummaryBuilder> builder_;
-  uint64_t sequence_;
+  Workers workers_;
   Seed seed_;
   Skipped skipped_;
 };

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <thread>
+#include <utility>
 
 #include <pthread.h>
 
@@ -71,13 +72,18 @@ class Workers::Worker {
 
 Workers::Workers(const WorkerOptions& options) : options_(options) {
   for (size_t i = 0; i < options.count; ++i) workers_.push_back(std::make_unique<Worker>(options));
+  if (workers_.empty()) own_.emplace(options.shape, options.parts);
 }
 
 Workers::~Workers() = default;
 
 void Workers::send(std::unique_ptr<capture::Batch>& batch) {
-  if (run_length_ == options_.ring_batches) turn_to_next();
-  workers_[current_]->send(batch, sequence_++);
+  if (own_) {
+    own_->update(batch->records(), {sequence_++, batch->flows, batch->sampling_rate});
+  } else {
+    if (run_length_ == options_.ring_batches) turn_to_next();
+    workers_[current_]->send(batch, sequence_++);
+  }
   ++run_length_;
   batch->clear();
 }
@@ -88,12 +94,22 @@ void Workers::turn_to_next() {
 }
 
 Shares Workers::seal() {
+  if (own_)
+    return std::exchange(run_length_, 0) > 0 ? shares_of(own_->seal(options_.keep)) : Shares();
   Shares shares;
   for (const auto& worker : workers_) {
     if (worker->has_share()) shares.push_back(worker->seal());
   }
   // A file's next period can be read while this one is counted.
   if (run_length_ > 0) turn_to_next();
+  return shares;
+}
+
+Shares shares_of(Summary summary) {
+  std::promise<Summary> share;
+  share.set_value(std::move(summary));
+  Shares shares;
+  shares.push_back(share.get_future());
   return shares;
 }
 

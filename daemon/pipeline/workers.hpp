@@ -7,6 +7,7 @@
 
 #include <future>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "capture/batch.hpp"
@@ -18,12 +19,15 @@ struct WorkerOptions {
   SketchConfig shape;
   Parts parts = Parts::all();
   Keep keep = Keep::significant;
-  size_t count = 1;
+  size_t count = 1;  // With none, the thread that sends does the counting.
   size_t ring_batches = 8;
+  uint64_t first_sequence = 0;  // As in Provenance.
 };
 
 // What each worker that had a part in a period will make of it.
 using Shares = std::vector<std::future<Summary>>;
+
+Shares shares_of(Summary summary);  // One that is made already.
 
 // Waits for the shares and merges them. `builder` must be empty, and is left so.
 Summary merge_shares(Shares shares, SummaryBuilder& builder, Keep keep);
@@ -48,9 +52,10 @@ class Workers {
 
   WorkerOptions options_;
   std::vector<std::unique_ptr<Worker>> workers_;
+  std::optional<SummaryBuilder> own_;  // If there are none.
   size_t current_ = 0;
   size_t run_length_ = 0;  // Batches that the current worker has been sent in a row.
-  uint64_t sequence_ = 0;
+  uint64_t sequence_ = options_.first_sequence;
 };
 
 }  // namespace netgist::daemon

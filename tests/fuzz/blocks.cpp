@@ -33,7 +33,7 @@ Inputs block_seeds() {
     sampler.add_packets({packets}, lookups);
     for (const ProviderFlow& flow :
          generate_provider({.subscribers = 5, .flows_per_day = 12, .duration = 24h})) {
-      sampler.add_flow({.record = flow.record, .labels = flow.labels, .exported = true}, lookups);
+      sampler.add_flows({{&flow.record, 1}, {&flow.labels, 1}}, lookups);
     }
     for (const unsigned choice : {0U, 0x3fU, 0x61U, 0xa4U})
       seeds.push_back(fuzz_input(choice, segment_parts(sampler.flows())));

@@ -134,9 +134,8 @@ void gather_details(RiseEvidence& evidence, const DetectionContext& context, con
   evidence.crowd = crowd_of(now, usual, loud_share(evidence.kind, evidence.target.hearing));
 
   evidence.link = rates_of(context.recent.sightings);
-  evidence.usual_link = rates_of(context.usual.sightings());
-  for (const SampledPacket& packet : before)
-    evidence.usual_link_bytes += double{packet.rate} * packet.length;
+  evidence.usual_link = context.usual.rates();
+  evidence.usual_link_bytes = context.cold() ? 0 : context.usual.bytes();
 
   evidence.connections = evidence.target.now.in[PacketClass::syn].all;
   if (context.previous != nullptr) {

@@ -191,25 +191,26 @@ std::vector<TrafficSample> busy_seconds_of(Period period, const Summary& summary
     return round_down(std::clamp(record.end(), period.from, period.to - 1ns), 1s);
   };
   const auto records = summary.sample(Measure::packets).items();
-  std::map<Time, double> counts;
-  for (const Record& record : records) counts[second_of(record)] += packets_behind(record, summary);
-  std::erase_if(counts, [&](const auto& second) { return second.second < packets; });
-  if (counts.empty()) return {};
-
+  std::map<Time, TrafficSample> seconds;
   TrafficSample whole = traffic_sample_of(period, summary);
   const std::vector<SampledPacket> sightings = std::exchange(whole.sightings, {});
-  std::vector<TrafficSample> seconds;
-  for (const auto& [from, count] : counts) {
-    TrafficSample& second = seconds.emplace_back(whole);
-    second.period = {from, from + 1s};
-    second.rate = count;
-    for (size_t i = 0; i < records.size(); ++i) {
-      if (second_of(records[i]) != from) continue;
+  whole.rate = 0;
+  for (size_t first = 0, end = 0; first < records.size(); first = end) {
+    whole.period = period_around(second_of(records[first]), 1s);
+    while (end < records.size() && second_of(records[end]) == whole.period.from) ++end;
+    TrafficSample& second = seconds.try_emplace(seconds.end(), whole.period.from, whole)->second;
+    if (second.sightings.empty()) second.sightings.reserve(end - first);
+    for (size_t i = first; i < end; ++i) {
+      second.rate += packets_behind(records[i], summary);
       second.sightings.push_back(sightings[i]);
       second.sightings.back().phase = static_cast<float>(phase_of(records[i], second.period));
     }
   }
-  return seconds;
+  std::vector<TrafficSample> busy;
+  for (auto& [from, second] : seconds) {
+    if (second.rate >= packets) busy.push_back(std::move(second));
+  }
+  return busy;
 }
 
 const TrafficSample& TrafficSamplePool::add(const TrafficSample& now) {

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/base/address_sort.hpp"
+
 namespace netgist {
 namespace {
 
@@ -10,6 +12,26 @@ namespace {
 constexpr double eager_seconds = 8;
 constexpr size_t sightings_per_glimpse = 384;
 constexpr size_t sightings_per_batch = 2048;
+
+constexpr auto in_baseline_order = [](const SampledPacket& a, const SampledPacket& b) {
+  if (a.dst.high != b.dst.high) return a.dst.high < b.dst.high;
+  if (a.dst.low != b.dst.low) return a.dst.low < b.dst.low;
+  return std::pair(a.kind, a.standing) < std::pair(b.kind, b.standing);
+};
+
+// As a stable sort in that order does.
+void sort_for_baseline(std::vector<SampledPacket>& packets) {
+  std::vector<PlacedAddress> order(packets.size());
+  for (uint32_t i = 0; i < packets.size(); ++i)
+    order[i] = {{0, index_of(packets[i].kind) << 4 | static_cast<size_t>(packets[i].standing)}, i};
+  sort_by_address(order);
+  for (PlacedAddress& each : order) each.address = packets[each.place].dst;
+  sort_by_address(order);
+  std::vector<SampledPacket> sorted;
+  sorted.reserve(packets.size());
+  for (const PlacedAddress& each : order) sorted.push_back(packets[each.place]);
+  packets = std::move(sorted);
+}
 
 }  // namespace
 
@@ -67,12 +89,10 @@ void UsualTraffic::mix_in(std::vector<SampledPacket>& more, double weight, size_
   std::erase_if(more, frozen);
   for (SampledPacket& packet : more) packet.rate *= static_cast<float>(weight);
 
-  const auto in_order = [](const SampledPacket& a, const SampledPacket& b) {
-    return std::tie(a.dst, a.kind, a.standing) < std::tie(b.dst, b.kind, b.standing);
-  };
-  std::ranges::stable_sort(more, in_order);
-  const auto added = sample_.insert(sample_.end(), more.begin(), more.end());
-  std::ranges::inplace_merge(sample_, added, in_order);
+  sort_for_baseline(more);
+  std::vector<SampledPacket> both(sample_.size() + more.size());
+  std::ranges::merge(sample_, more, both.begin(), in_baseline_order);
+  sample_ = std::move(both);
   thin(sample_, size, random_);
   index();
 }
@@ -84,7 +104,10 @@ std::span<const SampledPacket> UsualTraffic::sent_to(const Address& host) const 
 
 void UsualTraffic::index() {
   open_rates_ = open_rates_of(sample_);
+  rates_ = rates_of(sample_);
   rate_ = total_rate(sample_);
+  bytes_ = 0;
+  for (const SampledPacket& packet : sample_) bytes_ += double{packet.rate} * packet.length;
   answered_share_ = answered_share_of(sample_);
 }
 

@@ -7,6 +7,7 @@
 #include <functional>
 
 #include "core/detect/traffic/target.hpp"
+#include "core/detect/traffic/target_rates.hpp"
 #include "core/detect/traffic/traffic_sample.hpp"
 
 namespace netgist {
@@ -39,6 +40,8 @@ class UsualTraffic {
   double rate() const { return rate_; }
   double unit() const { return rate_ / static_cast<double>(std::max<size_t>(sample_.size(), 1)); }
   double answered_share() const { return answered_share_; }
+  const RatesOfClasses& rates() const { return rates_; }
+  double bytes() const { return bytes_; }  // A second.
 
   // How much traffic it rests on, and how much it was shown.
   double seconds() const { return seconds_; }
@@ -66,7 +69,9 @@ class UsualTraffic {
   Random random_{1};
 
   RatesByClass open_rates_;
+  RatesOfClasses rates_;
   double rate_ = 0;
+  double bytes_ = 0;
   double answered_share_ = 0;
 };
 

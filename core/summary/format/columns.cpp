@@ -1,7 +1,6 @@
 #include "core/summary/format/columns.hpp"
 
 #include <algorithm>
-#include <array>
 #include <numeric>
 
 #include "core/base/error.hpp"
@@ -30,33 +29,6 @@ std::vector<uint32_t> unpack_planes(std::string_view column, size_t count) {
     for (size_t i = 0; i < count; ++i) values[i] |= uint32_t{bytes[i]} << 8 * plane;
   }
   return values;
-}
-
-// Most addresses differ only in their last 32 bits, and a radix sort takes those four times as
-// fast.
-void sort_by_address(std::vector<PlacedAddress>& addresses) {
-  if (addresses.empty()) return;
-  const auto upper_bits = [](const PlacedAddress& each) {
-    return Address{each.address.high, each.address.low >> 32};
-  };
-  const Address least = upper_bits(std::ranges::min(addresses, {}, &PlacedAddress::address));
-  const std::span others(
-      std::partition(addresses.begin(), addresses.end(),
-                     [&](const auto& each) { return upper_bits(each) == least; }),
-      addresses.end());
-  std::ranges::sort(others, [](const PlacedAddress& a, const PlacedAddress& b) {
-    return a.address.high != b.address.high ? a.address.high < b.address.high
-                                            : a.address.low < b.address.low;
-  });
-
-  std::vector<PlacedAddress> spare(addresses.size() - others.size());
-  std::span<PlacedAddress> from(addresses.data(), spare.size()), to(spare);
-  for (int shift = 0; shift < 32; shift += 8, std::swap(from, to)) {
-    std::array<uint32_t, 256> next{};
-    for (const PlacedAddress& each : from) ++next[each.address.low >> shift & 0xff];
-    std::exclusive_scan(next.begin(), next.end(), next.begin(), 0U);
-    for (const PlacedAddress& each : from) to[next[each.address.low >> shift & 0xff]++] = each;
-  }
 }
 
 void pack_step(ByteWriter& out, const Address& before, const Address& address) {

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "core/base/address_sort.hpp"
 #include "core/base/byte_writer.hpp"
 #include "core/base/cursor.hpp"
 
@@ -30,14 +31,6 @@ constexpr uint64_t unzigzag(uint64_t code) { return code >> 1 ^ (0 - (code & 1))
 // The lowest byte of every value, then the next, for as many as the largest value has.
 std::string pack_planes(std::span<const uint32_t> values);
 std::vector<uint32_t> unpack_planes(std::string_view column, size_t count);
-
-struct PlacedAddress {
-  Address address;
-  uint32_t place;
-};
-
-// Puts equal addresses together, and nearly all in ascending order.
-void sort_by_address(std::vector<PlacedAddress>& addresses);
 
 // An address as its distance from the one before, which is short if they ascend.
 void pack_step(ByteWriter& out, const Address& before, const Address& address);

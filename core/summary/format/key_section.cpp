@@ -46,14 +46,20 @@ Address leading_part(KeyKind kind, const Key& key) {
 template <class Entry>
 std::vector<const Entry*> in_order_of_keys(KeyKind kind, const std::vector<Entry>& entries) {
   std::vector<PlacedAddress> parts(entries.size());
-  for (uint32_t i = 0; i < entries.size(); ++i) parts[i] = {leading_part(kind, entries[i].key), i};
+  for (uint32_t i = 0; i < entries.size(); ++i) parts[i] = {entries[i].key.second, i};
+  if (has_second(kind)) sort_by_address(parts);
+  for (PlacedAddress& part : parts) part.address = leading_part(kind, entries[part.place].key);
   sort_by_address(parts);
   std::vector<const Entry*> sorted(parts.size());
-  for (size_t first = 0, end = 0; first < parts.size(); first = end) {
-    for (; end < parts.size() && parts[end].address == parts[first].address; ++end)
-      sorted[end] = &entries[parts[end].place];
+  for (size_t i = 0; i < parts.size(); ++i) sorted[i] = &entries[parts[i].place];
+  for (size_t first = 0, end = 1; kind == KeyKind::flow && first < parts.size(); first = end++) {
+    while (end < parts.size() && parts[end].address == parts[first].address &&
+           sorted[end]->key.second == sorted[first]->key.second) {
+      ++end;
+    }
     if (end - first > 1)
-      std::ranges::sort(std::span(sorted).subspan(first, end - first), {}, &Entry::key);
+      std::ranges::sort(std::span(sorted).subspan(first, end - first), {},
+                        [](const Entry* each) { return each->key.transport; });
   }
   return sorted;
 }

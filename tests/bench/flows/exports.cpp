@@ -14,21 +14,22 @@ namespace netgist::test {
 namespace {
 
 constexpr const char* usage =
-    "usage: bench_flows netflow5|netflow9|ipfix FLOWS write FILE\n"
-    "       bench_flows netflow5|netflow9|ipfix FLOWS send PORT [PER_SECOND MINUTES_EACH_LASTS]";
+    "usage: bench_flows netflow5|netflow9|ipfix FLOWS write FILE [PERCENT_LONG]\n"
+    "       bench_flows netflow5|netflow9|ipfix FLOWS send PORT [PERCENT_LONG [PER_SECOND]]";
 
 constexpr size_t flows_per_datagram = 24;
 constexpr uint64_t flows_per_second_sent = 250'000;  // Slow enough for nfcapd to lose none.
 constexpr uint64_t flows_per_second_written = 20'000;
 constexpr uint32_t uptime_ms = 86'400'000;
+constexpr Duration active_timeout = 30min;
 
 // Most flows are short and small, a few last a minute, and all ended in the last 15 seconds.
 class ExportGenerator {
  public:
-  // With a `length`, all flows last that long instead.
-  ExportGenerator(std::string_view protocol, uint64_t flows, Duration length)
+  // A `long_share` of them last for a router's active timeout instead.
+  ExportGenerator(std::string_view protocol, uint64_t flows, double long_share)
       : protocol_(protocol),
-        length_(length),
+        long_share_(long_share),
         traffic_({.packets = flows, .flows = 10'000'000, .exponent = 0.8}) {}
 
   bool done() const { return traffic_.done(); }
@@ -52,11 +53,11 @@ class ExportGenerator {
     flow.packets = static_cast<uint32_t>(std::min(1 / random_.uniform(), 1e5));
     flow.bytes *= flow.packets;
     flow.duration_ms = static_cast<uint32_t>(random_.below(std::min(flow.packets * 500, 60'000U)));
-    if (length_ > 0s) {
+    if (random_.chance(long_share_)) {
       // Enough for every minute to get a part, which costs the most.
       flow.bytes = flow.bytes / flow.packets * (flow.packets + 100);
       flow.packets += 100;
-      flow.duration_ms = static_cast<uint32_t>(length_ / 1ms);
+      flow.duration_ms = static_cast<uint32_t>(active_timeout / 1ms);
     }
     packets_ += flow.packets;
     flow.time = now - std::chrono::milliseconds(flow.duration_ms + random_.below(15'000));
@@ -91,7 +92,7 @@ class ExportGenerator {
   }
 
   std::string_view protocol_;
-  Duration length_;
+  double long_share_;
   TrafficGenerator traffic_;
   Random random_{1};
   uint64_t packets_ = 0;
@@ -123,21 +124,21 @@ void send_exports(ExportGenerator& exports, uint16_t port, uint64_t flows_per_se
 }
 
 void run(const std::vector<std::string>& arguments) {
-  if (arguments.size() != 5 && arguments.size() != 7) throw UsageError(usage);
-  const bool paced = arguments.size() == 7;
+  if (arguments.size() < 5 || arguments.size() > 7) throw UsageError(usage);
   const auto flows = parse_unsigned(arguments[2], UINT32_MAX);
-  const auto rate = paced ? parse_unsigned(arguments[5], UINT32_MAX) : flows_per_second_sent;
-  const auto minutes = paced ? parse_unsigned(arguments[6], 1000) : 0;
-  if (!flows || rate.value_or(0) == 0 || !minutes) throw UsageError(usage);
+  const auto percent = arguments.size() > 5 ? parse_unsigned(arguments[5], 100) : 0;
+  const auto rate =
+      arguments.size() > 6 ? parse_unsigned(arguments[6], UINT32_MAX) : flows_per_second_sent;
+  if (!flows || rate.value_or(0) == 0 || !percent) throw UsageError(usage);
   const std::string& protocol = arguments[1];
   if (protocol != "netflow5" && protocol != "netflow9" && protocol != "ipfix")
     throw UsageError(usage);
-  ExportGenerator exports(protocol, *flows, std::chrono::minutes(*minutes));
+  ExportGenerator exports(protocol, *flows, static_cast<double>(*percent) / 100);
   if (arguments[3] == "write") return write_exports(exports, arguments[4]);
   const auto port = parse_unsigned(arguments[4], UINT16_MAX);
   if (arguments[3] != "send" || !port) throw UsageError(usage);
   send_exports(exports, static_cast<uint16_t>(*port), *rate);
-  if (paced) std::printf("%s\n", std::to_string(exports.packets()).c_str());
+  std::printf("%s\n", std::to_string(exports.packets()).c_str());
 }
 
 }  // namespace

@@ -159,7 +159,7 @@ TEST(ArchiveTotals, DivideAFlowAmongItsMinutesAsQueriesDo) {
     split_by(flow, 1min,
              [&](const Record& part) { expected[round_down(part.time, 1min)] = part.volume(); });
     MinuteTotals totals;
-    totals.add_flow(flow);
+    totals.add_flows({&flow, 1});
     MinuteTotals::unpack(totals.pack()).for_each(all_time, [&](Time minute, const Total& total) {
       found[minute] = total.volume;
     });
@@ -211,7 +211,7 @@ Flows flooded_minute(const std::vector<Row>& usual, auto victim_of) {
                 .dst = victim_of(random),
                 .bytes = 40};
     sampler.add_packets({flood}, private_ranges());
-    sampler.add_flow(row, private_ranges());
+    sampler.add_flows({{&row.record, 1}}, private_ranges());
     EXPECT_LE(sampler.flows().rows.size(), 4000 + FlowTable::chunk);
   }
   return sampler.hand_over(false);

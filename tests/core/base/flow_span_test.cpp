@@ -38,6 +38,24 @@ TEST(FlowSpan, PartsAreWholeAndAddUp) {
   }
 }
 
+TEST(FlowSpan, SteppingGivesTheVolumesOfThePartsFromAnyMinuteOn) {
+  Random random(2);
+  for (int round = 0; round < 3000; ++round) {
+    const Duration offset(random.below(100'000'000'000));
+    const Record flow{
+        .time = round_down(flow_noon + offset, round % 2 == 0 ? 1ns : Duration(20s)),
+        .bytes = random() >> random.below(64),
+        .packets = std::max(static_cast<uint32_t>(random() >> (32 + random.below(32))), 1U),
+        .duration_ms = static_cast<uint32_t>(
+            round % 3 == 0 ? random.below(90) * 20'000 : random.below(1U << random.below(23)))};
+    Time from = round_down(flow.time, 1min) + static_cast<int>(random.below(3)) * 1min;
+    for (VolumeStepper stepper(flow, from, 1min); from <= flow.end() + 1min; from += 1min) {
+      const auto part = part_in(flow, {from, from + 1min});
+      ASSERT_EQ(stepper.next(), part ? part->volume() : Volume{}) << round;
+    }
+  }
+}
+
 TEST(FlowSpan, ALongFlowIsNoBurst) {
   const Record flow{.bytes = 1'800'000'000, .packets = 1'800'000, .duration_ms = 1'800'000};
   EXPECT_EQ(one_second_of(flow, 1).volume(), (Volume{1000, 1'000'000}));

@@ -96,6 +96,23 @@ TEST(Slicer, FoldsOldQuietMinutesAndKeepsTheLastSeconds) {
   EXPECT_LT(line.kept.size(), 60U + 4 * 60);
 }
 
+TEST(Slicer, JoinsQuietSecondsAsFarAsTheSampleHoldsThemAndLeavesABurstItsOwn) {
+  for (const size_t workers : {0, 1}) {
+    Line line({.count = workers}, {});
+    std::vector<Record> packets = generate_traffic({.packets = 30'000, .duration = 10min});
+    const Period burst = period_around(pipeline_noon + 90s, 1s);
+    packets.insert(packets.begin() + 4500, 100, Record{.time = burst.from, .bytes = 40});
+    line.add(packets);
+    EXPECT_EQ(line.finish().volume.packets, packets.size());
+    EXPECT_LT(line.kept.size(), 20U + 4 * 60);
+    for (const auto& [period, totals] : line.kept)
+      EXPECT_LE(totals.records, SketchConfig().record_sample);
+    const auto alone = std::ranges::find(line.kept, burst, &Line::Piece::period);
+    ASSERT_NE(alone, line.kept.end());
+    EXPECT_EQ(alone->totals.records, 150U);
+  }
+}
+
 TEST(Slicer, SpreadsALateFlowOverItsMinutesAndShowsTheDetectorItsRate) {
   Line line({}, {.live = true});
   line.slicer().tick(pipeline_noon + 10min);
