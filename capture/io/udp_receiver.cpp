@@ -28,10 +28,10 @@ namespace {
 constexpr size_t datagrams_per_call = 64;
 constexpr size_t max_datagram_size = 65'536;
 
-// Waking for each datagram costs more than decoding it. With a buffer that takes what the fastest
-// link brings meanwhile, the receiver lets some gather.
-constexpr Duration gathering_time = 1ms;
-constexpr uint64_t buffer_for_gathering = 4 << 20;
+// Waking for each datagram costs more than decoding it. So the receiver lets them gather for as
+// long as the fastest link would need to fill the buffer, within a limit.
+constexpr uint64_t bytes_in_a_millisecond = 4 << 20;
+constexpr Duration longest_gathering = 8ms;
 
 UdpAddress to_socket_address(const Endpoint& endpoint) {
   if (endpoint.address.is_v4()) {
@@ -122,7 +122,8 @@ UdpReceiver::~UdpReceiver() = default;
 
 std::span<const UdpReceiver::Received> UdpReceiver::receive(Deadline deadline) {
   if (received_.size() < datagrams_per_call) {
-    if (granted_buffer_ >= buffer_for_gathering) std::this_thread::sleep_for(gathering_time);
+    const auto milliseconds = static_cast<int64_t>(granted_buffer_ / bytes_in_a_millisecond);
+    std::this_thread::sleep_for(std::min<Duration>(milliseconds * 1ms, longest_gathering));
     wait_readable(socket_.get(), deadline);
   }
   for (mmsghdr& header : slots_->headers) {

@@ -116,20 +116,23 @@ void Compactor::await_checkpoint(Pace pace) {
   if (state_.store || state_.follower) committer_.set_awaiting(pace, true);
 }
 
-bool Compactor::checkpoint(Pace pace) {
+void Compactor::checkpoint(Pace pace) {
   committer_.set_awaiting(pace, false);
   if (pace == Pace::files) {
     state_.wants_checkpoint = false;
     roll_seconds(all_time.to);
-    return store_now(committer_.finest_to_store());
+    store_now(committer_.finest_to_store());
+    return;
   }
   const Time minute = round_down(index_.now.value_or(earliest_time), 1min);
   roll_seconds(minute);
   state_.notes_rest_on_traffic = true;
   if (index_.now) state_.losses.note_stored_until(std::max(minute, index_.run.from));
-  if (!committer_.awaits(Pace::files)) return store_now(finest_stored);
-  state_.wants_checkpoint = true;
-  return true;
+  if (committer_.awaits(Pace::files)) {
+    state_.wants_checkpoint = true;
+  } else {
+    store_now(finest_stored);
+  }
 }
 
 void Compactor::roll_seconds(Time before) {

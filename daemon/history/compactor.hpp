@@ -24,7 +24,7 @@ class Compactor {
   void receive(const RemoteUpdate& update);
   void advance(Time now, Pace pace);
   void await_checkpoint(Pace pace);
-  bool checkpoint(Pace pace);
+  void checkpoint(Pace pace);
   bool store_everything();
   bool store_last();  // The same, and ends a run of live sources.
 

@@ -71,6 +71,7 @@ struct History::Impl {
   }
 
   HistoryState state;
+  std::atomic<bool> checkpoint_under_way = false;  // Of files.
   Inbox inbox;
 
   Compactor compactor{state, inbox};
@@ -150,14 +151,26 @@ void History::await_checkpoint(Pace pace) {
   impl_->inbox.push([&compactor = impl_->compactor, pace] { compactor.await_checkpoint(pace); });
 }
 
-bool History::wants_checkpoint() const { return impl_->state.wants_checkpoint; }
+bool History::wants_checkpoint() const {
+  return !impl_->checkpoint_under_way && impl_->state.wants_checkpoint;
+}
 
-bool History::checkpoint(Pace pace, std::vector<std::function<void()>> jobs) {
-  const auto work = [&compactor = impl_->compactor, pace, jobs = std::move(jobs)] {
-    for (const auto& job : jobs) job();
-    return compactor.checkpoint(pace);
-  };
-  return pace == Pace::files ? impl_->call(work) : impl_->inbox.push_urgent(work);
+void History::checkpoint(Pace pace, std::vector<std::function<void()>> jobs) {
+  // It is over when the job is gone, whether that was done, threw or was refused.
+  std::shared_ptr<std::atomic<bool>> under_way;
+  if (pace == Pace::files) {
+    std::atomic<bool>& flag = impl_->checkpoint_under_way;
+    while (flag.exchange(true)) flag.wait(true);
+    under_way.reset(&flag, [](std::atomic<bool>* own) {
+      *own = false;
+      own->notify_all();
+    });
+  }
+  impl_->inbox.push_urgent(
+      [&compactor = impl_->compactor, pace, jobs = std::move(jobs), under_way] {
+        for (const auto& job : jobs) job();
+        compactor.checkpoint(pace);
+      });
 }
 
 void History::attach(std::unique_ptr<HistoryPart> part) {

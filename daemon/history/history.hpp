@@ -122,8 +122,8 @@ class History {
 
   // Says that all that a pipeline has read, or if live all before the time last told, has been
   // added. Runs the jobs on the history's thread, and stores all in one transaction, with any
-  // states that they save. For files it waits, and is false if storing failed.
-  bool checkpoint(Pace pace, std::vector<std::function<void()>> jobs);
+  // states that they save. Files are read on meanwhile: it waits only for their checkpoint before.
+  void checkpoint(Pace pace, std::vector<std::function<void()>> jobs);
 
   // Takes the part, and has it load what the store has. Call it before anything is added or
   // followed, and before other threads ask.

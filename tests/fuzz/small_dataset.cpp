@@ -17,6 +17,7 @@ void keep_in_parts(History& history, std::string_view node, const std::vector<Re
     const auto intake = part->make_intake(false);
     intake->read(batch, node);
     history.checkpoint(Pace::files, {intake->checkpoint(all_time.to)});
+    history.flush();
   }
 }
 

@@ -78,6 +78,7 @@ Reports traffic_reports(const TrafficOptions& options) {
   const auto summary = std::make_shared<Summary>(builder.seal(Keep::counters));
   node.add("r", period_around(options.start, 1min), summary, scalars_of(*summary), WhenFull::wait);
   node.checkpoint(Pace::files, {flows->checkpoint(all_time.to)});
+  node.flush();
   node.store();
   Reports reports;
   while (const auto report = outbox.next(0s)) {
