@@ -59,7 +59,9 @@ class NetworkLookups final : public schema::Lookups {
 std::vector<Prefix> addresses_of_all(const std::vector<std::string>& interfaces) {
   std::vector<Prefix> addresses;
   for (const std::string& name : interfaces) {
-    for (const auto& [address, length] : capture::interface_addresses(name))
+    const std::string found =
+        name == "auto" ? capture::default_route_interface().value_or("") : name;
+    for (const auto& [address, length] : capture::interface_addresses(found))
       addresses.push_back({address, length});
   }
   return addresses;

@@ -139,6 +139,19 @@ TEST_F(LiveCapture, FindsTheInterfaceOfTheDefaultRoute) {
   EXPECT_EQ(first_source(Daemon({"-i", "auto"})).at("name"), "tap");
 }
 
+TEST_F(LiveCapture, TakesTheAddressOfTheDefaultRoutesInterfaceAsLocal) {
+  network.add_cable();
+  network.configure({"link", "set", "tap", "arp", "off"});
+  network.configure({"address", "add", "198.18.0.2/24", "dev", "tap"});
+  network.configure({"route", "add", "default", "dev", "tap"});
+  const Daemon daemon({"-i", "auto", "--filter", "udp"});
+  ASSERT_EQ(run({"bash", "-c", "echo >/dev/udp/198.18.0.3/9"}).status, 0);
+  settled(daemon, 1);
+  const auto hosts = daemon.query("usage?key=local").at("items");
+  ASSERT_EQ(hosts.size(), 1);
+  EXPECT_EQ(hosts[0].at("key"), "198.18.0.2");
+}
+
 TEST_F(LiveCapture, CountsWhatPassesAFilterOnceOnLoopbackAndOnAny) {
   for (const std::string interface : {"lo", "any"}) {
     const Daemon daemon({"-i", interface, "--filter", "udp port 9"});
