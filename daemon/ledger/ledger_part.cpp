@@ -15,8 +15,12 @@ using ledger::Page;
 
 // Pages are merged in runs of at least this many, so that a day's counts are rewritten few times.
 constexpr size_t pages_in_a_merge = 6;
-constexpr uint64_t largest_merged_page = 4 << 20;
 constexpr uint64_t largest_outgoing_page = 256 << 10;
+
+// Merging saves room only if a page holds all hosts several times over. One entry takes 13 bytes.
+uint64_t largest_merged_page(size_t max_hosts) {
+  return std::max<uint64_t>(4 << 20, 64 * uint64_t{max_hosts});
+}
 
 // After this no live flow adds to a day, and its pages become one.
 constexpr Duration day_settles_after = 7h;
@@ -293,7 +297,8 @@ bool LedgerPart::tend(const PartUpkeep& upkeep) {
       rewrite(shelf, 0, true, SIZE_MAX);
     } else if (const size_t first =
                    start_of_merge(pages, passed > day_settles_after,
-                                  shelf.outgoing ? largest_outgoing_page : largest_merged_page);
+                                  shelf.outgoing ? largest_outgoing_page
+                                                 : largest_merged_page(options_.max_hosts));
                first < pages.size()) {
       rewrite(shelf, first, false, SIZE_MAX);
     }

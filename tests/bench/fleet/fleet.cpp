@@ -51,7 +51,7 @@ Address subscriber(size_t router, uint32_t host) {
 config::Settings settings_for(size_t routers) {
   config::Settings settings;
   settings.history.max_size = settings.networks.ledger_size = 64 * gibibyte;
-  settings.networks.max_hosts = 1 << 22;
+  settings.networks.max_hosts = 1 << 18;  // Those of 250 routers.
   settings.networks.local = {Prefix::of(Address::v4(0x0a00'0000), 8),
                              Prefix::of(subscriber(0, 0), 10)};
   for (size_t router = 0; router < routers; ++router)
@@ -335,6 +335,8 @@ void measure_hub(const HubTrial& trial) {
       bytes_written() / 1e6 / sender_minutes);
   fmt::print("  top 1000 across all: {:.0f} ms, and {:.0f} ms once rolled up\n", at_once,
              query_milliseconds(history, senders.packets));
+  fmt::print("  the ledger takes {:.1f} MB\n",
+             static_cast<double>(history.part<LedgerPart>()->stored_bytes()) / 1e6);
   if (publisher) check_forwarded(trial, senders.packets);
 }
 
