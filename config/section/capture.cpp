@@ -20,7 +20,7 @@ setting::Type<uint64_t> size_or_auto(uint64_t least, uint64_t most) {
 
 uint64_t buffer_of_each(const CaptureSettings& capture) {
   if (capture.buffer > 0) return capture.buffer;
-  constexpr uint64_t in_all = 128 * mebibyte, least = 2 * mebibyte, most = 32 * mebibyte;
+  constexpr uint64_t in_all = 96 * mebibyte, least = 2 * mebibyte, most = 32 * mebibyte;
   const uint64_t threads = std::max<uint64_t>(capture.interfaces.size() * capture.threads, 1);
   return std::clamp(in_all / threads, least, most);
 }
@@ -45,7 +45,7 @@ void declare_keys(setting::Table& table, CaptureSettings& capture) {
             "Also see frames that are addressed to other hosts, as a mirror port needs.");
   table.key(
       "buffer", capture.buffer, size_or_auto(256 * kibibyte, gibibyte),
-      R"(The kernel's buffer for each capture thread; "auto" divides 128 MiB among them, from 2 to 32 MiB each.)");
+      R"(The kernel's buffer for each capture thread; "auto" divides 96 MiB among them, from 2 to 32 MiB each.)");
   table.key("threads", capture.threads, integer(1, 64),
             "Capture threads for each interface; the kernel spreads packets over them.");
   table.key("wait_for_interfaces", capture.wait_for_interfaces, boolean(),

@@ -149,31 +149,37 @@ std::function<void()> FlowArchive::close(OpenFlows& open, Time before) {
   };
 }
 
-// The minutes of a node's day go into as few segments as hold them.
+// The minutes of a node's day go into as few segments as hold them. Rows are freed as soon as they
+// are packed, since the next minute's are growing meanwhile.
 void FlowArchive::seal(std::list<Closed>::iterator closed) {
   const auto lookups = options_.lookups();
   const auto day_of = [](const NodeFlows& each) {
     return std::pair(each.node, round_down(each.flows.outline.placed.from, 24h));
   };
-  const Closed& minutes = *closed;
-  std::vector<StoredSegment> made;
-  for (size_t first = 0, end = 0; first < minutes.size(); first = end) {
-    size_t rows = minutes[first]->flows.rows.size();
-    while (++end < minutes.size() && day_of(*minutes[end]) == day_of(*minutes[first]) &&
-           rows + minutes[end]->flows.rows.size() <= most_rows_) {
-      rows += minutes[end]->flows.rows.size();
+  Closed& minutes = *closed;
+  while (!minutes.empty()) {
+    const NodeFlows& first = *minutes.front();
+    size_t rows = first.flows.rows.size();
+    auto end = minutes.begin() + 1;
+    for (; end != minutes.end() && day_of(**end) == day_of(first) &&
+           rows + (*end)->flows.rows.size() <= most_rows_;
+         ++end) {
+      rows += (*end)->flows.rows.size();
     }
+    const Closed packed(minutes.begin(), end);
     archive::Flows joined;
-    if (end - first > 1) {
+    if (packed.size() > 1) {
       joined.rows.reserve(rows);
-      for (size_t i = first; i < end; ++i) joined += minutes[i]->flows;
+      for (const auto& each : packed) joined += each->flows;
     }
-    made.push_back(encode_segment(minutes[first]->node,
-                                  end - first > 1 ? joined : minutes[first]->flows, *lookups));
-    made.back().unsent = publishes_;
+    StoredSegment segment =
+        encode_segment(first.node, packed.size() > 1 ? joined : first.flows, *lookups);
+    segment.unsent = publishes_;
+    const std::scoped_lock lock(mutex_);
+    insert(std::move(segment));
+    minutes.erase(minutes.begin(), end);
   }
   const std::scoped_lock lock(mutex_);
-  for (StoredSegment& segment : made) insert(std::move(segment));
   closed_.erase(closed);
 }
 

@@ -14,6 +14,11 @@ constexpr size_t cached_addresses = 1 << 16;
 constexpr size_t most_as_names = 200'000;  // Twice as many as are routed.
 constexpr size_t longest_as_name = 128;
 
+// The kernel maps 64 KiB for each page that a lookup touches, so the few hundred that explain an
+// attack would make 16 MiB resident. A query that looks up many more is not slowed for that.
+constexpr size_t lookups_between_releases = 4;
+constexpr size_t most_frugal_lookups = 4096;
+
 std::vector<std::string> system_databases() {
   std::error_code ignored;
   for (const char* path :
@@ -66,8 +71,19 @@ AddressDatabase* Databases::usable(File& file) {
   if (std::exchange(file.wants_copy, false)) {
     const capture::Descriptor copy = unnamed_copy(file.status.path);
     open(file, copy ? "/proc/self/fd/" + std::to_string(copy.get()) : file.status.path);
+    if (file.database) file.mapping = FileMapping(copy);
+  }
+  if (++lookups_ <= most_frugal_lookups && lookups_ % lookups_between_releases == 0) {
+    for (const File& each : files_) each.mapping.release_pages();
   }
   return file.database.get();
+}
+
+void Databases::rest() {
+  const std::scoped_lock lock(mutex_);
+  if (lookups_ == 0 || std::exchange(lookups_at_rest_, lookups_) != lookups_) return;
+  for (const File& file : files_) file.mapping.release_pages();
+  lookups_ = lookups_at_rest_ = 0;
 }
 
 Databases::Found Databases::find(const Address& address) {

@@ -11,6 +11,7 @@
 #include "capture/io/descriptor.hpp"
 #include "core/base/hash.hpp"
 #include "daemon/networks/address_database.hpp"
+#include "daemon/networks/file_mapping.hpp"
 
 namespace netgist::daemon {
 
@@ -28,6 +29,10 @@ class Databases {
   uint16_t country_of(const Address& address) { return find(address).country; }
   std::string as_name(uint32_t number);
 
+  // Gives back the memory that lookups have used, once they pause. To be called about once a
+  // second.
+  void rest();
+
   // Whether a file has appeared, gone or been replaced since this was made.
   bool outdated() const;
 
@@ -41,6 +46,7 @@ class Databases {
     Stamp stamp;
     std::unique_ptr<AddressDatabase> database;
     bool wants_copy = false;
+    FileMapping mapping{};  // Of the copy.
   };
 
   struct Found {
@@ -51,7 +57,7 @@ class Databases {
 
   static Stamp stamp_of(const std::string& path);
   static void open(File& file, const std::string& path);
-  static AddressDatabase* usable(File& file);
+  AddressDatabase* usable(File& file);
   Found find(const Address& address);
 
   bool of_system_;
@@ -59,6 +65,8 @@ class Databases {
   mutable std::mutex mutex_;  // Guards the rest.
   std::vector<File> files_;
   std::vector<Found> cache_;
+  size_t lookups_ = 0;  // Since the last pause.
+  size_t lookups_at_rest_ = 0;
   std::unordered_map<uint32_t, std::string> as_names_;  // Where only an address leads to them.
 };
 

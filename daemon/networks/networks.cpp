@@ -148,6 +148,7 @@ std::shared_ptr<Databases> Networks::open_databases(const std::vector<std::strin
 void Networks::refresh() {
   const std::shared_ptr<const State> old = state();
   std::vector<Prefix> attached = addresses_of_all(old->captured);
+  old->databases->rest();
   const bool replaced = old->databases->outdated();
   if (!replaced && attached == old->attached) return;
   State next = *old;

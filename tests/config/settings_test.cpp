@@ -214,7 +214,7 @@ TEST(Settings, AnUnsetCaptureBufferShrinksWithTheNumberOfThreads) {
   config::CaptureSettings capture{.interfaces = {"eth0"}};
   EXPECT_EQ(buffer_of_each(capture), 32 * mebibyte);
   capture.interfaces.resize(16);
-  EXPECT_EQ(buffer_of_each(capture), 8 * mebibyte);
+  EXPECT_EQ(buffer_of_each(capture), 6 * mebibyte);
   capture.threads = 64;
   EXPECT_EQ(buffer_of_each(capture), 2 * mebibyte);
   capture.buffer = 32 * mebibyte;

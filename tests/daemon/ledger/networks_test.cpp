@@ -1,6 +1,10 @@
 #include "daemon/networks/networks.hpp"
 
+#include <fstream>
+
+#include <fcntl.h>
 #include <gtest/gtest.h>
+#include <sys/mman.h>
 
 #include "daemon/networks/groups_file.hpp"
 #include "tests/daemon/ledger/tiny_databases.hpp"
@@ -71,6 +75,29 @@ TEST(AddressDatabases, OneThatIsMissingDamagedOrReplacedStopsNothing) {
   scratch.write("ipinfo.mmdb", tiny_mmdb({{"country_code", "FR"}, {"country", "France"}}));
   networks.refresh();
   EXPECT_EQ(networks.lookups()->country_of(ip("192.0.2.2")), 'F' << 8 | 'R');
+}
+
+TEST(FileMapping, GivesBackThePagesOfAFileThatCanStillBeRead) {
+  const ScratchDir scratch;
+  constexpr size_t size = 100'000;
+  const capture::Descriptor file(
+      open(scratch.write("mapped", std::string(size, 'x')).c_str(), O_RDONLY | O_CLOEXEC));
+  void* const start = mmap(nullptr, size, PROT_READ, MAP_SHARED | MAP_POPULATE, file.get(), 0);
+  ASSERT_NE(start, MAP_FAILED);
+  const auto resident_kibibytes = [&] {
+    std::ifstream maps("/proc/self/smaps");
+    std::string word;
+    while (maps >> word && word != scratch.path("mapped")) continue;
+    while (maps >> word && word != "Rss:") continue;
+    int count = -1;
+    maps >> count;
+    return count;
+  };
+  EXPECT_GT(resident_kibibytes(), 0);
+  daemon::FileMapping(file).release_pages();
+  EXPECT_EQ(resident_kibibytes(), 0);
+  EXPECT_EQ(std::string_view(static_cast<const char*>(start), size), std::string(size, 'x'));
+  munmap(start, size);
 }
 
 TEST(AddressDatabases, AnIpfireTreeWithALoopIsReportedAsDamaged) {

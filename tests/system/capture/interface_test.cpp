@@ -132,6 +132,21 @@ TEST_F(LiveCapture, FollowsAnInterfaceThatComesAndGoesOnSeveralThreads) {
   EXPECT_EQ(daemon.stop(), 0);
 }
 
+TEST_F(LiveCapture, KeepsInterfacesApartThatShareWorkersWhileOneOfThemIsGone) {
+  network.add_cable();
+  // Each packet leaves by `wire` and arrives on `tap`.
+  Daemon daemon(capture_with("wait_for_interfaces = true", "in=tap") +
+                Argv{"-i", "in=gone", "-i", "out=wire", "--workers", "1"});
+  const Volume sent = replay(5000);
+  const nlohmann::json sources = settled(daemon, 2 * sent.packets).at("sources");
+  EXPECT_EQ(sources.at(0).at("received"), sent.packets);
+  EXPECT_EQ(sources.at(1).at("state"), "down");
+  EXPECT_EQ(counted(daemon, "&node=in"), sent);
+  EXPECT_EQ(counted(daemon, "&node=out"), sent);
+  EXPECT_EQ(daemon.query("totals?node=in").at("losses").at(0).at("cause"), "source_down");
+  EXPECT_TRUE(daemon.query("totals?node=out").value("losses", nlohmann::json::array()).empty());
+}
+
 TEST_F(LiveCapture, FindsTheInterfaceOfTheDefaultRoute) {
   network.add_cable();
   network.configure({"route", "add", "default", "dev", "wire", "metric", "20"});
