@@ -16,6 +16,7 @@ if(NETGIST_SANITIZE MATCHES fuzzer)
   netgist_unit(fuzz daemon COLD
     ../../daemon/cli/items/item_reader.cpp ../../daemon/cli/items/number_lines.cpp
     ../../daemon/cli/items/request.cpp ../../daemon/fleet/fragments.cpp
+    ../../daemon/fleet/lower_hubs.cpp
     ../../daemon/fleet/report.cpp ../../daemon/fleet/sender_state.cpp ../../daemon/history
     ../../daemon/archive ../../daemon/dataset ../../daemon/ledger ../../daemon/networks
     ../../daemon/pipeline/inputs.cpp ../../daemon/import/fingerprint.cpp
