@@ -21,7 +21,8 @@ Row Arrivals::flow(size_t index) const {
   return row;
 }
 
-uint64_t FlowTable::hash_of(const Record& record, const schema::Labels& labels) const {
+[[gnu::always_inline]] inline uint64_t FlowTable::hash_of(const Record& record,
+                                                          const schema::Labels& labels) const {
   const uint64_t link = labels.exporter.low + labels.in_if + (uint64_t{labels.out_if} << 12);
   return hash_(record.src, record.dst,
                Key::transport_of(record.proto, record.src_port, record.dst_port) + (link << 40));
@@ -30,32 +31,26 @@ uint64_t FlowTable::hash_of(const Record& record, const schema::Labels& labels) 
 // In two passes, so that the cache misses of each overlap.
 void FlowTable::prefetch(std::span<const Row> rows, const Arrivals& packets,
                          std::span<uint64_t> hashes) const {
-  const size_t mask = slots_.size() - 1, count = packets.records.size();
+  const size_t count = packets.records.size();
   for (size_t i = 0; i < count; ++i) {
     hashes[i] = hash_of(packets.records[i], packets.labels_of(i));
-    __builtin_prefetch(&slots_[hashes[i] & mask]);
+    __builtin_prefetch(&groups_[home_of(hashes[i])]);
   }
   for (size_t i = 0; i < count; ++i) {
-    const uint32_t slot = slots_[hashes[i] & mask];
-    const Row* likely = rows.data() + (slot >> row_bits == tag_of(hashes[i]) ? row_of(slot) : 0);
+    const TagGroup& group = groups_[home_of(hashes[i])];
+    const unsigned found = group.match(tag_of(hashes[i]));
+    const uint32_t guess = group.entries[std::countr_zero(found | 1U << (TagGroup::capacity - 1))];
+    const Row* likely = rows.data() + (found != 0 ? guess : 0);
     if (likely == nullptr) continue;
     __builtin_prefetch(&likely->record);
     __builtin_prefetch(&likely->labels);
   }
 }
 
-uint32_t& FlowTable::find(std::span<const Row> rows, const Record& packet,
-                          const schema::Labels& labels, uint32_t sampling_rate, uint64_t hash) {
-  for (size_t at = hash;; ++at) {
-    uint32_t& slot = slots_[at & (slots_.size() - 1)];
-    if (slot == 0) return slot;
-    if (slot >> row_bits != tag_of(hash)) continue;
-    const Row& row = rows[row_of(slot)];
-    if (schema::five_tuple(row.record) == schema::five_tuple(packet) && row.labels == labels &&
-        row.sampling_rate == sampling_rate) {
-      return slot;
-    }
-  }
+void FlowTable::insert(uint64_t hash, size_t row) {
+  size_t at = home_of(hash);
+  while (groups_[at].full()) at = home_of(at + 1);
+  groups_[at].add(tag_of(hash), static_cast<uint32_t>(row));
 }
 
 // False if the row takes no more: it stands for others, or a count would overflow.
@@ -84,7 +79,7 @@ bool FlowTable::fold(Row& row, const Record& packet) {
 }
 
 void FlowTable::open_row(std::vector<Row>& rows, const Arrivals& packets, size_t index,
-                         uint64_t hash, uint32_t& slot, float threshold) {
+                         uint64_t hash, uint32_t* place, float threshold) {
   Row row{.record = {.packets = 0},
           .labels = packets.labels_of(index),
           .sampling_rate = packets.sampling_rate};
@@ -92,18 +87,35 @@ void FlowTable::open_row(std::vector<Row>& rows, const Arrivals& packets, size_t
   fold(row, packets.records[index]);
   set_threshold(row, threshold);
   // A flow is counted by its last row. That is unbiased, whichever packet was sampled first.
-  if (slot != 0) std::swap(row.record.continued = true, rows[row_of(slot)].record.continued);
-  slot = tag_of(hash) << row_bits | static_cast<uint32_t>(rows.size());
+  if (place != nullptr) {
+    std::swap(row.record.continued = true, rows[*place].record.continued);
+    *place = static_cast<uint32_t>(rows.size());
+  } else {
+    insert(hash, rows.size());
+  }
   rows.push_back(row);
 }
 
 void FlowTable::rebuild(std::span<const Row> rows) {
-  slots_.assign(std::max(slots_.size(), std::bit_ceil(2 * (rows.size() + chunk))), 0);
-  for (uint32_t i = 0; i < rows.size(); ++i) {
-    const Row& row = rows[i];
-    if (row.exported) continue;
-    const uint64_t hash = hash_of(row.record, row.labels);
-    find(rows, row.record, row.labels, row.sampling_rate, hash) = tag_of(hash) << row_bits | i;
+  groups_.resize(
+      std::max(groups_.size(), std::bit_ceil((rows.size() + chunk) / most_rows_in_a_group + 1)));
+  for (TagGroup& group : groups_) group.clear();
+  std::array<uint64_t, chunk> hashes;
+  for (size_t first = 0; first < rows.size(); first += chunk) {
+    const std::span<const Row> some = rows.subspan(first, std::min(chunk, rows.size() - first));
+    for (size_t i = 0; i < some.size(); ++i) {
+      hashes[i] = hash_of(some[i].record, some[i].labels);
+      __builtin_prefetch(&groups_[home_of(hashes[i])]);
+    }
+    for (size_t i = 0; i < some.size(); ++i) {
+      const Row& row = some[i];
+      if (row.exported) continue;
+      if (uint32_t* place = find(rows, row.record, row.labels, row.sampling_rate, hashes[i])) {
+        *place = static_cast<uint32_t>(first + i);
+      } else {
+        insert(hashes[i], first + i);
+      }
+    }
   }
 }
 

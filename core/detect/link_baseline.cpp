@@ -99,10 +99,14 @@ constexpr bool is_bare_syn(uint8_t tcp_flags) {
 }
 
 // Takes `old` out of the sorted values, and puts `fresh` in its order.
-void replace_in_order(std::span<float> sorted, float old, float fresh) {
+void replace_in_order(std::span<float, LinkBaseline::memory> sorted, float old, float fresh) {
+  // Counting them all takes a few vector instructions, and has no branch to mispredict.
   const auto place_of = [&](float value) {
-    return std::ranges::count_if(sorted, [&](float each) { return each < value; });
+    int32_t smaller = 0;
+    for (size_t i = 0; i < sorted.size(); ++i) smaller += sorted[i] < value ? 1 : 0;
+    return ptrdiff_t{smaller};
   };
+  if (fresh == old) return;
   const auto from = sorted.begin() + std::min(place_of(old), std::ssize(sorted) - 1),
              to = sorted.begin() + place_of(fresh);
   if (to > from) {
@@ -177,7 +181,7 @@ void LinkBaseline::learn(const LinkFigures& figures) {
     const auto figure = static_cast<Figure>(i);
     std::vector<float>& sorted = sorted_[i];
     if (full && sorted.size() == memory) {
-      replace_in_order(sorted, forgotten[figure], figures[figure]);
+      replace_in_order(std::span(sorted).first<memory>(), forgotten[figure], figures[figure]);
     } else if (due) {
       sorted.resize(history_.size());
       std::ranges::transform(history_, sorted.begin(),

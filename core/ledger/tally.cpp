@@ -73,7 +73,8 @@ void Tally::add_long(const Record& flow, const schema::Labels& labels, Direction
   });
 }
 
-void Tally::add_in_minute(uint32_t minute, Direction direction, const Volume& volume) {
+[[gnu::always_inline]] inline void Tally::add_in_minute(uint32_t minute, Direction direction,
+                                                        const Volume& volume) {
   OpenMinute& open = minutes_[minute % minutes_.size()];
   if (open.number != minute) [[unlikely]] {
     settle_minute(open);
@@ -111,12 +112,17 @@ void Tally::add_to_groups(std::array<uint32_t, 2> groups, Direction direction, u
 }
 
 // A flood's victim, and the intervals of a long flow, come many times in a row.
-void Tally::fold(const CellKey& key, Direction direction, const Volume& volume) {
-  if (waiting_.empty() || waiting_.back().key != key) {
-    if (waiting_.size() == folded_.chunk) fold_waiting();
-    waiting_.push_back({key});
+[[gnu::always_inline]] inline void Tally::fold(const CellKey& key, Direction direction,
+                                               const Volume& volume) {
+  const Volume in = direction == Direction::in ? volume : Volume{};
+  const Volume out{volume.packets - in.packets, volume.bytes - in.bytes};
+  if (!waiting_.empty() && waiting_.back().key == key) {
+    waiting_.back().in += in;
+    waiting_.back().out += out;
+    return;
   }
-  (direction == Direction::in ? waiting_.back().in : waiting_.back().out) += volume;
+  if (waiting_.size() == folded_.chunk) fold_waiting();
+  waiting_.emplace_back() = {key, in, out};
 }
 
 void Tally::fold_waiting() {
