@@ -197,7 +197,7 @@ std::vector<Slice> SharedWorkers::close_due(Node& node) {
 }
 
 std::optional<SharedWorkers::Job> SharedWorkers::next_job() {
-  // A closed second waits for the one before it, or each would borrow a builder.
+  // Nobody borrows a builder while the workers are about to give theirs back.
   size_t begun = 0;
   for (const Second& second : seconds_)
     begun += second.closed && second.shares.front().builder ? 1 : 0;
@@ -209,7 +209,7 @@ std::optional<SharedWorkers::Job> SharedWorkers::next_job() {
     if (!second->closed && !has_full_batch && !is_cramped) continue;
     const auto share = std::ranges::find(second->shares, false, &Share::busy);
     if (share == second->shares.end()) continue;
-    if (!second->closed || share->builder || begun < options_.count) return Job{second, share};
+    if (share->builder || begun < options_.count) return Job{second, share};
   }
   return std::nullopt;
 }
