@@ -9,7 +9,8 @@ Outlook QueryCosts::outlook(const CostGuess& guess) const {
   const std::lock_guard lock(mutex_);
   const auto known = costs_.find(guess.kind);
   if (known == costs_.end()) return guess.cheap ? Outlook::likely_cheap : Outlook::likely_dear;
-  return known->second <= cheap_limit ? Outlook::cheap : Outlook::dear;
+  if (known->second <= trifling) return Outlook::cheap;
+  return known->second <= cheap_limit ? Outlook::modest : Outlook::dear;
 }
 
 void QueryCosts::note(const CostGuess& guess, Duration taken) {

@@ -14,13 +14,15 @@ struct CostGuess {
   bool cheap = false;  // What to believe until one of them has run.
 };
 
-// The best first. Only the first and `dear` rest on what a request of the kind has taken.
-enum class Outlook : uint8_t { cheap, likely_cheap, likely_dear, dear, never_cheap };
+// In the order in which requests are tried. The likely ones are of a kind that has not run yet, and
+// go before a queue of modest ones, which together may take seconds.
+enum class Outlook : uint8_t { cheap, likely_cheap, likely_dear, modest, dear, never_cheap };
 
 // Safe to use from any thread.
 class QueryCosts {
  public:
-  // Of processor time: nobody minds waiting behind a few of these.
+  // Of processor time: nobody minds waiting behind a queue of the first, or one of the second.
+  static constexpr Duration trifling = 25ms;
   static constexpr Duration cheap_limit = 250ms;
   // The values of a filter may make a request cheap though its kind is dear. This long tells.
   static constexpr Duration trial_of_dear_kind = 50ms;

@@ -231,6 +231,16 @@ TEST_F(HttpServerTest, AQueryThatSeemedCheapAndProvesDearMakesWayAndIsAnsweredLa
   EXPECT_EQ(attempts, 2);
 }
 
+TEST(QueryCosts, ANewKindIsTriedAfterTriflesAndBeforeAllThatIsKnownToTakeLonger) {
+  QueryCosts costs;
+  costs.note({"trifle"}, 3ms);
+  costs.note({"modest"}, 200ms);
+  costs.note({"dear", true}, 2s);
+  EXPECT_LT(costs.outlook({"trifle"}), costs.outlook({"new", true}));
+  EXPECT_LT(costs.outlook({"new"}), costs.outlook({"modest"}));
+  EXPECT_LT(costs.outlook({"modest"}), costs.outlook({"dear", true}));
+}
+
 TEST_F(HttpServerTest, AQueryThatSeemsDearAndIsCheapOvertakesToo) {
   start();
   for (int count = 0; count < 3; ++count) queue("/heavy-dear");
