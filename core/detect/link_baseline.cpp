@@ -103,7 +103,7 @@ void replace_in_order(std::span<float, LinkBaseline::memory> sorted, float old, 
   // Counting them all takes a few vector instructions, and has no branch to mispredict.
   const auto place_of = [&](float value) {
     int32_t smaller = 0;
-    for (size_t i = 0; i < sorted.size(); ++i) smaller += sorted[i] < value ? 1 : 0;
+    for (const float each : sorted) smaller += each < value ? 1 : 0;
     return ptrdiff_t{smaller};
   };
   if (fresh == old) return;
