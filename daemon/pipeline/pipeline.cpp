@@ -59,8 +59,10 @@ void Pipeline::start() {
   shared_workers_.emplace(
       shared_workers(options_.shape, options_.workers, feeds_.size(), options_.ring_bytes));
   for (size_t number = 0; number < feeds_.size(); ++number) {
-    launch([this, number, summarizer = live_summarizer(number)](const std::stop_token& stop) {
-      feeds_[number]->run(*summarizer, reading(Reader::daemon), stop);
+    Feed& feed = *feeds_[number];
+    std::unique_ptr<Summarizer> own = live_summarizer(number);
+    launch([this, &feed, summarizer = std::move(own)](const std::stop_token& stop) {
+      feed.run(*summarizer, reading(Reader::daemon), stop);
     });
   }
 }
