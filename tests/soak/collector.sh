@@ -27,9 +27,9 @@ END
     "round-$1" "round-$1" '' >"$scratch/tokens.toml"
 }
 
-# send_exports PROTOCOL PORT MINUTES_THAT_EACH_FLOW_LASTS
+# send_exports PROTOCOL PORT PERCENT_THAT_LAST_30_MINUTES
 send_exports() {
-  "$build/tests/bench_flows" "$1" $((flow_rate * rounds * burst_seconds)) send "$2" "$flow_rate" "$3" \
+  "$build/tests/bench_flows" "$1" $((flow_rate * rounds * burst_seconds)) send "$2" "$3" "$flow_rate" \
     >"$scratch/$1.sent"
 }
 
@@ -39,9 +39,9 @@ start_collector() {
   url[acme]=${url[flows]}
   send_exports netflow5 2055 0 &
   senders+=($!)
-  send_exports netflow9 2056 30 &
+  send_exports netflow9 2056 100 &
   senders+=($!)
-  send_exports ipfix 4739 5 &
+  send_exports ipfix 4739 20 &
   senders+=($!)
 }
 
