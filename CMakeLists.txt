@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(netgist VERSION 0.1.0 LANGUAGES CXX
+project(netgist VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Network traffic monitor built on mergeable summaries")
 
 option(NETGIST_TESTS "Build the tests and benchmarks" ON)

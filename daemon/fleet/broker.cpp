@@ -258,7 +258,7 @@ std::vector<StreamMessage> Broker::fetch() {
   state_->connected();
   if (!state_->subscription) throw Failure("the connection to " + shown_name() + " was closed");
   natsMsgList list{};
-  const std::unique_ptr<natsMsgList, nats::Destroy<natsMsgList_Destroy>> owner(&list);
+  const Owned<natsMsgList, natsMsgList_Destroy> owner(&list);
   const natsStatus status = natsSubscription_Fetch(&list, state_->subscription.get(), fetch_batch,
                                                    fetch_wait_ms, nullptr);
   state_->check_permissions("read the stream");

@@ -93,13 +93,13 @@ void Dialer::learn(natsConnection* connection) {
   char** urls = nullptr;
   int count = 0;
   if (natsConnection_GetDiscoveredServers(connection, &urls, &count) != NATS_OK) return;
-  const std::unique_ptr<char*, nats::Destroy<std::free>> list(urls);
+  const Owned<char*, std::free> list(urls);
   if (count > 0) servers_.resize(named_);
   const std::string credentials = reached_.url.substr(0, host_start(reached_.url));
   const std::string name =
       reached_.certified_name.empty() ? host_name_in(reached_.url) : reached_.certified_name;
   for (char* url : std::span(urls, static_cast<size_t>(count))) {
-    const std::unique_ptr<char, nats::Destroy<std::free>> owner(url);
+    const Owned<char, std::free> owner(url);
     servers_.push_back({credentials + std::string(url).substr(host_start(url)), name});
   }
 }

@@ -7,20 +7,16 @@
 #include <nats/nats.h>
 
 #include "config/section/fleet.hpp"
+#include "core/base/owned.hpp"
 
 namespace netgist::daemon::nats {
 
-template <auto destroy>
-struct Destroy {
-  void operator()(auto* object) const { destroy(object); }
-};
-
-using Options = std::unique_ptr<natsOptions, Destroy<natsOptions_Destroy>>;
-using Connection = std::unique_ptr<natsConnection, Destroy<natsConnection_Destroy>>;
-using JetStream = std::unique_ptr<jsCtx, Destroy<jsCtx_Destroy>>;
-using Subscription = std::unique_ptr<natsSubscription, Destroy<natsSubscription_Destroy>>;
-using StreamInfo = std::unique_ptr<jsStreamInfo, Destroy<jsStreamInfo_Destroy>>;
-using MetaData = std::unique_ptr<jsMsgMetaData, Destroy<jsMsgMetaData_Destroy>>;
+using Options = Owned<natsOptions, natsOptions_Destroy>;
+using Connection = Owned<natsConnection, natsConnection_Destroy>;
+using JetStream = Owned<jsCtx, jsCtx_Destroy>;
+using Subscription = Owned<natsSubscription, natsSubscription_Destroy>;
+using StreamInfo = Owned<jsStreamInfo, jsStreamInfo_Destroy>;
+using MetaData = Owned<jsMsgMetaData, jsMsgMetaData_Destroy>;
 
 // Why this thread's last call ended in `status`, for an operator and without credentials.
 std::string explain(natsStatus status);

@@ -29,7 +29,6 @@ class Committer {
   bool pressing() const;
 
   // In a fast replay the finer buckets expire within moments, and are not worth storing.
-  Level finest_lasting() const { return finest_lasting_; }
   Level finest_to_store() const;
 
   // The bytes that the store will use after the next commit.

@@ -121,6 +121,10 @@ void Compactor::checkpoint(Pace pace) {
   if (pace == Pace::files) {
     state_.wants_checkpoint = false;
     roll_seconds(all_time.to);
+    // Minutes that are not rolled up yet would be written only to be erased. Live traffic cannot
+    // wait for that.
+    while (time_teller_ == Pace::files && do_chores()) {
+    }
     store_now(committer_.finest_to_store());
     return;
   }
@@ -241,11 +245,8 @@ void Compactor::perform(const TrackName& name, const Chore& chore) {
   std::optional<Entry> product;
   if (chore.kind != Chore::Kind::drop) {
     product = {name, product_of(chore)};
-    const Level level = product->piece.level;
-    const bool fleeting = level > Level::minute && level < committer_.finest_lasting();
     merger_.merge_into(*product, index_.entries(name, chore.pieces),
-                       state_.shape_for(product->piece),
-                       fleeting ? Compress::no : Compress::if_large);
+                       state_.shape_for(product->piece));
     state_.report(merger_.take_damage());
   }
   const bool rolls = chore.kind == Chore::Kind::roll;

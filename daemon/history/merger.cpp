@@ -81,22 +81,20 @@ Summary Merger::merge(std::span<const Entry> entries, const SketchConfig& shape,
   return merged;
 }
 
-void Merger::merge_into(Entry& product, std::vector<Entry> entries, const SketchConfig& shape,
-                        Compress compress) {
+void Merger::merge_into(Entry& product, std::vector<Entry> entries, const SketchConfig& shape) {
   product.piece.seed = shape.seed.fingerprint();
   const Entry& first = entries.front();
   product.encoded = entries.size() == 1 && can_stand_for(first, product) ? whole(first) : nullptr;
   if (product.encoded) {
     product.piece.figures.scalars = first.piece.figures.scalars;
   } else {
-    repack_into(product, std::move(entries), shape, compress);
+    repack_into(product, std::move(entries), shape);
   }
 }
 
 // A piece that is damaged in one part must be missing from all, so the merge then starts again.
-void Merger::repack_into(Entry& product, std::vector<Entry> entries, const SketchConfig& shape,
-                         Compress compress) {
-  for (size_t known = damage_.size(); !try_merge_into(product, entries, shape, compress);) {
+void Merger::repack_into(Entry& product, std::vector<Entry> entries, const SketchConfig& shape) {
+  for (size_t known = damage_.size(); !try_merge_into(product, entries, shape);) {
     for (; known < damage_.size(); ++known) {
       const Piece& damaged = damage_[known].piece;
       product.piece.figures.lost_packets += damaged.figures.scalars.volume.packets;
@@ -106,7 +104,7 @@ void Merger::repack_into(Entry& product, std::vector<Entry> entries, const Sketc
 }
 
 bool Merger::try_merge_into(Entry& product, std::span<const Entry> entries,
-                            const SketchConfig& shape, Compress compress) {
+                            const SketchConfig& shape) {
   const size_t damaged_before = damage_.size();
   auto encoded = std::make_shared<EncodedSummary>();
   Scalars& scalars = product.piece.figures.scalars;
@@ -115,7 +113,7 @@ bool Merger::try_merge_into(Entry& product, std::span<const Entry> entries,
     if (damage_.size() > damaged_before) return false;
     for (SectionTag i = 0; i < section_count; ++i) {
       if (!parts.has(section_parts(i))) continue;
-      encoded->envelopes[i] = encode_envelope(pack_section(summary, i), compress);
+      encoded->envelopes[i] = encode_envelope(pack_section(summary, i));
     }
     const Scalars found = scalars_of(summary);
     scalars.volume = found.volume;

@@ -32,20 +32,17 @@ class Merger {
 
   // Merges all parts, large ones one at a time to save memory. Gives `product` its summary, seed
   // and scalars, and adds what was damaged to its lost packets.
-  void merge_into(Entry& product, std::vector<Entry> entries, const SketchConfig& shape,
-                  Compress compress = Compress::if_large);
+  void merge_into(Entry& product, std::vector<Entry> entries, const SketchConfig& shape);
 
   // The same without the shortcut of sharing a lone summary, so that the shape's sizes apply.
-  void repack_into(Entry& product, std::vector<Entry> entries, const SketchConfig& shape,
-                   Compress compress = Compress::if_large);
+  void repack_into(Entry& product, std::vector<Entry> entries, const SketchConfig& shape);
 
   std::vector<Damage> take_damage() { return std::exchange(damage_, {}); }
 
  private:
   PackedSummary read(const Entry& entry, Parts parts);
   std::shared_ptr<const EncodedSummary> whole(const Entry& entry);
-  bool try_merge_into(Entry& product, std::span<const Entry> entries, const SketchConfig& shape,
-                      Compress compress);
+  bool try_merge_into(Entry& product, std::span<const Entry> entries, const SketchConfig& shape);
 
   const Seeds& seeds_;
   Store* store_;

@@ -38,7 +38,9 @@ void Assembler::await(Message message) {
 
 void Assembler::post(Message message) {
   std::unique_lock lock(mutex_);
-  changed_.wait(lock, [&] { return queue_.size() < queue_limit * progress_.size(); });
+  changed_.wait(
+      lock, [&] { return queued_weight_ < queue_limit * small_slices_for_one * progress_.size(); });
+  queued_weight_ += message.weight();
   queue_.push_back(std::move(message));
   changed_.notify_all();
 }
@@ -50,6 +52,7 @@ void Assembler::run(const std::stop_token& stop) {
     if (!changed_.wait(lock, stop, [&] { return !queue_.empty(); })) return;
     Message message = std::move(queue_.front());
     queue_.pop_front();
+    queued_weight_ -= message.weight();
     changed_.notify_all();
     lock.unlock();
 

@@ -27,6 +27,7 @@ class Assembler {
  public:
   // Past this many slices for each source, submit() waits: each may hold a few megabytes.
   static constexpr size_t queue_limit = 4;
+  static constexpr size_t small_slices_for_one = 8;
 
   Assembler(const SketchConfig& shape, size_t sources, Outlets outlets);
   ~Assembler();  // Drains.
@@ -46,6 +47,8 @@ class Assembler {
     Slice slice;
     std::optional<std::promise<void>> drained;
     bool only_kept = false;
+
+    size_t weight() const { return slice.small ? 1 : small_slices_for_one; }
   };
 
   // The slices of one node and period, while other sources may still add to it.
@@ -73,6 +76,7 @@ class Assembler {
   std::mutex mutex_;
   std::condition_variable_any changed_;
   std::deque<Message> queue_;
+  size_t queued_weight_ = 0;
   std::jthread thread_;
 };
 

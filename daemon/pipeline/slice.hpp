@@ -21,12 +21,15 @@ struct SliceId {
 };
 
 struct Slice {
+  static constexpr size_t most_small_records = 2048;
+
   std::optional<SliceId> id;  // None if it only tells the time.
   Shares shares;
   Skipped skipped;
   uint64_t dropped = 0;
   // The source expects nothing more before this time. What does come is still counted.
   std::optional<Time> progress;
+  bool small = false;  // Known to have no more Records than that.
 };
 
 }  // namespace netgist::daemon

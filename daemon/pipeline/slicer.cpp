@@ -71,7 +71,9 @@ void Slicer::add_flows(const capture::Batch& batch, std::string_view node) {
       flow_seconds_.add({node, arrival, batch.sampling_rate},
                         one_second_of(flow, batch.sampling_rate));
     }
-    if (flow_seconds_.full()) drain(flow_seconds_, Use::detection, flow_seconds_.first_quarter());
+    // A little at a time, so that the detector works while the source is read on.
+    if (flow_seconds_.full())
+      drain(flow_seconds_, Use::detection, flow_seconds_.end_of_oldest(capture::Batch::capacity));
 
     if (options_.live) flow = as_live_flow(flow);
     add_to_history(node, flow, batch.sampling_rate);
@@ -198,12 +200,16 @@ Workers& Slicer::workers_for(Use use) {
   return *detection_workers_;
 }
 
-void Slicer::send(std::unique_ptr<capture::Batch>& batch) { workers_for(open_->use).send(batch); }
+void Slicer::send(std::unique_ptr<capture::Batch>& batch) {
+  open_records_ += batch->size;
+  workers_for(open_->use).send(batch);
+}
 
 void Slicer::seal() {
   if (!open_) return;
   Shares shares = workers_for(open_->use).seal();
   Slice slice{std::exchange(open_, std::nullopt), std::move(shares)};
+  slice.small = std::exchange(open_records_, 0) <= Slice::most_small_records;
   if (slice.id->use != Use::detection) slice.skipped = std::exchange(skipped_, {});
   // A file's packets are often a little out of order.
   if (!options_.live && slice.id->use != Use::history) slice.progress = slice.id->period.from - 1s;

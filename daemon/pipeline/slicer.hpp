@@ -80,6 +80,7 @@ class Slicer final : public Summarizer {
   Sorter flow_minutes_;
   Sorter flow_seconds_;
   std::optional<SliceId> open_;
+  size_t open_records_ = 0;
   std::string_view own_node_;
   Time second_;  // Live: the one at hand. Else the start of the last slice.
   Skipped skipped_;

@@ -17,20 +17,22 @@ std::vector<Record>& Sorter::records_of(const Label& label) {
   return groups_.insert(place, std::move(group))->second;
 }
 
-Time Sorter::first_quarter() const {
-  const size_t quarter = size_ / 4;
+Time Sorter::end_of_oldest(size_t records) const {
   std::vector<std::pair<Time, size_t>> counts;
+  Time enough = Time::max();  // Some node has that many by then.
   for (auto first = groups_.begin(); first != groups_.end();) {
     const auto end = next_node(first);
-    for (size_t passed = 0; first != end && passed <= quarter; ++first)
+    for (size_t passed = 0; first != end && first->first.time < enough; ++first) {
       passed += counts.emplace_back(first->first.time, first->second.size()).second;
+      if (passed >= records) enough = first->first.time;
+    }
     first = end;
   }
   if (!std::ranges::is_sorted(counts)) std::ranges::sort(counts);
   size_t passed = 0;
   for (const auto& [time, count] : counts) {
     passed += count;
-    if (passed >= quarter) return time + 1ns;
+    if (passed >= records) return time + 1ns;
   }
   return earliest_time;
 }

@@ -41,8 +41,8 @@ class Sorter {
   bool half_full() const { return size_ >= capacity_ / 2; }
   Time newest() const { return newest_; }
 
-  // A time before which at least a quarter of the Records lie.
-  Time first_quarter() const;
+  // The earliest time before which at least so many Records lie. It must hold that many.
+  Time end_of_oldest(size_t records) const;
 
   // The first group of the node after this group's.
   Place next_node(Place group) const {
