@@ -191,7 +191,7 @@ void Slicer::enter(std::string_view node, Period period, Use use) {
   if (open_ && open_->period == period && open_->use == use && open_->node == node) return;
   seal();
   open_ = {std::string(node), period, use};
-  if (!options_.live) second_ = period.from;
+  if (!options_.live && period.from != earliest_time) second_ = period.from;
 }
 
 Workers& Slicer::workers_for(Use use) {

@@ -184,7 +184,10 @@ TEST_F(HubOfHubs, ALoopIsRefusedByItsCauseAndWhatWaitedGoesOnceItIsMended) {
   const Finished at_once = run_netgist(Argv{"serve"} + lower_hub("east", lower->url(), "east"));
   EXPECT_EQ(at_once.status, 2);
   EXPECT_THAT(at_once.err, HasSubstr("would be a loop"));
-  EXPECT_THAT(run_netgist({"serve", "--hub", lower->url(), "--forward", "nats://127.0.0.1:1"}).err,
+  const std::string other_name = "nats://localhost:" + std::to_string(lower->port());
+  EXPECT_THAT(run_netgist({"serve", "--listen", "127.0.0.1:0", "--hub", lower->url(), "--forward",
+                           other_name})
+                  .err,
               HasSubstr("needs --data-dir"));
 
   const auto await_refusal = [](const Daemon& hub) {
@@ -194,8 +197,7 @@ TEST_F(HubOfHubs, ALoopIsRefusedByItsCauseAndWhatWaitedGoesOnceItIsMended) {
   };
   write_pcap(scratch.path("link.pcap"), generate_traffic({.packets = 500}));
   const Daemon r0(router("r0", "east") + Argv{"-r", scratch.path("link.pcap")});
-  std::optional<Daemon> east(
-      lower_hub("east", "nats://localhost:" + std::to_string(lower->port()), "east"));
+  std::optional<Daemon> east(lower_hub("east", other_name, "east"));
   await_packets(*east, 500);
   await_refusal(*east);
   east->stop();
